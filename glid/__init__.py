@@ -1,0 +1,1 @@
+"""The glid program. It has no Python API: that is the package `graduation`."""

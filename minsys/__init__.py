@@ -1,0 +1,1 @@
+"""The minsys program. It has no Python API: that is the package `graduation`."""

@@ -1,0 +1,115 @@
+"""Running the programs as users do, and finding data."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pexpect
+import pyte
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+SAMPLES = ROOT / "sample_data"
+SHARED = ROOT.parent / "shared" / "data"
+
+
+def shared(name):
+    """A file of the large or third-party data that is kept beside the checkout."""
+    path = SHARED / name
+    if not path.exists():
+        pytest.skip(f"needs ../shared/data/{name}, which is not part of this repository")
+    return path
+
+
+def environment(**changes):
+    settled = {"COLUMNS", "LINES", "NO_COLOR", "FORCE_COLOR", "LC_ALL"}
+    inherited = {name: value for name, value in os.environ.items() if name not in settled}
+    # The terminal emulator below does not answer requests for the cursor's position.
+    fixed = {"TERM": "xterm", "LANG": "C.UTF-8", "PROMPT_TOOLKIT_NO_CPR": "1"}
+    return inherited | fixed | changes
+
+
+def run(program, *arguments, stdin="", cwd=None, status=0, env=None):
+    """Run a program as a process, and check its exit status and that it shows no traceback."""
+    done = subprocess.run(
+        [sys.executable, "-m", program, *map(str, arguments)],
+        input=stdin if isinstance(stdin, bytes) else stdin.encode(),
+        capture_output=True,
+        cwd=cwd,
+        env=environment(**(env or {})),
+        timeout=300,
+    )
+    done.stdout, done.stderr = done.stdout.decode(), done.stderr.decode()
+    assert "Traceback" not in done.stderr, done.stderr
+    assert "Warning:" not in done.stderr, done.stderr
+    assert done.returncode == status, done.stderr
+    return done
+
+
+def run_json(program, *arguments, **options):
+    def refuse(constant):
+        raise AssertionError(f"{constant} is not JSON")
+
+    return json.loads(run(program, *arguments, "--json", **options).stdout, parse_constant=refuse)
+
+
+class Terminal:
+    """A program on a pseudo-terminal, with the screen as a user would see it."""
+
+    def __init__(self, program, *arguments, cwd=None, columns=80, rows=400, env=None):
+        self.screen = pyte.Screen(columns, rows)
+        self.raw = b""
+        self._stream = pyte.ByteStream(self.screen)
+        self._child = pexpect.spawn(
+            sys.executable,
+            ["-m", program, *map(str, arguments)],
+            cwd=cwd,
+            env=environment(**(env or {})),
+            dimensions=(rows, columns),
+        )
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self._child.close(force=True)
+
+    @property
+    def text(self):
+        return "\n".join(line.rstrip() for line in self.screen.display).rstrip()
+
+    def send(self, keys):
+        self._child.send(keys)
+
+    def reply(self, prompt, line):
+        self.wait_for(prompt)
+        self.send(line + "\r")
+
+    def wait_for(self, text):
+        deadline = time.monotonic() + 120
+        while text not in self.text:
+            running = self._read()
+            assert text in self.text or (running and time.monotonic() < deadline), self.text
+
+    def finish(self):
+        """Wait for the program to end, and return its exit status."""
+        deadline = time.monotonic() + 120
+        while self._read():
+            assert time.monotonic() < deadline, self.text
+        self._child.close()
+        assert "Traceback" not in self.text, self.text
+        return self._child.exitstatus
+
+    def _read(self):
+        try:
+            data = self._child.read_nonblocking(65536, timeout=0.2)
+        except pexpect.TIMEOUT:
+            return True
+        except pexpect.EOF:
+            return False
+        self.raw += data
+        self._stream.feed(data)
+        return True
