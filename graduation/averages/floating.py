@@ -24,14 +24,14 @@ def optimal_main(a: int, degree: int, z: int, m: int) -> tuple[Floats, Floats]:
     free = folding @ np.linalg.qr(even, mode="complete")[0][:, even.shape[1] :]
 
     directions = np.column_stack([free, shortest])
-    blocks = [_padded_differences(directions, z)]
+    blocks = [np.diff(np.pad(directions, ((z, z), (0, 0))), z, axis=0)]
     for t, (weight, on_tails, on_main) in enumerate(_terms(a, z)):
         pull = _pull(on_main, directions)
         pull[: t + 1, -1] += on_tails
         reach = a + t + 1
         scale = np.sqrt(weight / float(m - 2 * a - z))
         blocks += [scale * (_basis(reach, degree).T @ pull[:reach]), scale * pull[reach:]]
-    triangle = np.linalg.qr(np.vstack(blocks), mode="r")
+    triangle = np.asarray(np.linalg.qr(np.vstack(blocks), mode="r"))
     correction = free @ np.linalg.inv(triangle[:-1, :-1])
     main = shortest - correction @ triangle[:-1, -1]
     return (main + main[::-1]) / 2, correction
@@ -51,20 +51,14 @@ def optimal_table(main: Floats, degree: int, z: int) -> Floats:
     return rows.T
 
 
-def roughness_trace(table: Floats, z: int, m: int) -> float:
-    """TRACE of any table of weights on m observations."""
+def roughness(table: Floats, z: int) -> Floats:
+    """The variance of the z-th difference that starts at each tail, and of one in the middle."""
     a = table.shape[1] - 1
-    top = np.zeros((a + z, 2 * a + 1 + z))
+    top = np.zeros((a + z + 1, 2 * a + 1 + z))
     top[:a, : 2 * a + 1] = table.T[:a]
-    for k in range(z):
+    for k in range(z + 1):
         top[a + k, k : k + 2 * a + 1] = table[:, a]
-    ends = np.sum(np.diff(top, z, axis=0) ** 2)
-    return float(2 * ends + float(m - 2 * a - z) * np.sum(_padded_differences(table[:, a], z) ** 2))
-
-
-def _padded_differences(averages: Floats, z: int) -> Floats:
-    margin = np.zeros((z, *averages.shape[1:]))
-    return np.diff(np.concatenate([margin, averages, margin]), z, axis=0)
+    return np.asarray(np.sum(np.diff(top, z, axis=0) ** 2, axis=1))
 
 
 def _pull(on_main: Floats, averages: Floats) -> Floats:

@@ -39,7 +39,7 @@ def optimal_weights(
     With `main` (2a + 1 symmetric weights, or the first a + 1) only the tails are optimised, and m
     is needed only for TRACE. Fractions are taken exactly, and floats as the decimals they print
     as. With `certify=False` the work is done in double precision alone: many times quicker, and
-    good to about 1e-9.
+    good to about 1e-8.
     """
     check_settings(a, degree, z, m)
     a, degree, z, m = int(a), int(degree), int(z), None if m is None else int(m)
@@ -123,5 +123,6 @@ def _uncertified(main: Floats, degree: int, z: int, m: int | None) -> Weights:
     table = floating.optimal_table(main, degree, z)
     if m is None:
         return Weights(table, rounded_floats(table), degree, False, z)
-    trace = floating.roughness_trace(table, z, m)
+    *ends, middle = floating.roughness(table, z).tolist()
+    trace = 2 * sum(ends) + (m - 2 * len(ends) - z) * middle
     return Weights(table, rounded_floats(table), degree, False, z, m, trace, rounded_trace(trace))

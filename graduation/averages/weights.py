@@ -75,4 +75,4 @@ def rounded_columns(columns: Sequence[Rationals], error: Fraction) -> tuple[Floa
 
 
 def _rounded(sizes: Integers, denominator: int) -> Integers:
-    return (2 * PRINT_SCALE * sizes + denominator) // (2 * denominator)
+    return np.asarray((2 * PRINT_SCALE * sizes + denominator) // (2 * denominator))
