@@ -1,0 +1,1 @@
+"""Users' files, in and out. Import the module you need: some load NumPy, and some must not."""

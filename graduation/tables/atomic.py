@@ -1,0 +1,116 @@
+"""Writing files so that a reader finds the old file or the whole new one, never half of one."""
+
+import errno
+import itertools
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from graduation.errors import InputError
+
+_MENDS = {
+    errno.ENOSPC: "Free some space, or write to another disk.",
+    errno.EDQUOT: "Free some space, or write to another disk.",
+    errno.EFBIG: "Raise the limit on file size, or write less.",
+    errno.ENOENT: "Make its folder first.",
+    errno.EISDIR: "Give the name of a file, not of a folder.",
+    errno.ENAMETOOLONG: "Choose a shorter name.",
+}
+
+
+@contextmanager
+def atomic_file(path: str | Path) -> Iterator[BinaryIO]:
+    """A stream whose bytes take the file's place only when the block ends without an error."""
+    with _explained(path):
+        if Path(path).exists() and not Path(path).is_file():
+            # A device or a pipe, such as /dev/null, must be written to and not replaced.
+            with Path(path).open("wb") as stream:
+                yield stream
+            return
+        target = Path(os.path.realpath(path))
+        if target.exists() and not os.access(target, os.W_OK):
+            raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+        with _draft_beside(target) as draft:
+            with _synced(draft) as stream:
+                yield stream
+            with suppress(FileNotFoundError):
+                draft.chmod(target.stat().st_mode)
+            draft.replace(target)
+
+
+def write_keeping_older(path: str | Path, content: bytes) -> Path | None:
+    """Write a file as VMS did: another file of that name is kept as NAME;1, NAME;2, ...
+
+    Returns the name under which an older file was kept, if one was.
+    """
+    target = Path(path)
+    with _explained(path), _locked(target.parent):
+        if target.is_file() and target.read_bytes() == content:
+            return None
+        with _draft_beside(target) as draft:
+            with _synced(draft) as stream:
+                stream.write(content)
+            kept = _keep_version(target) if target.is_file() else None
+            draft.replace(target)
+    return kept
+
+
+def _keep_version(target: Path) -> Path:
+    versions = (target.with_name(f"{target.name};{number}") for number in itertools.count(1))
+    kept = next(version for version in versions if not os.path.lexists(version))
+    try:
+        # A second link leaves no moment at which the name is missing.
+        kept.hardlink_to(target)
+    except OSError:
+        target.rename(kept)
+    return kept
+
+
+@contextmanager
+def _draft_beside(target: Path) -> Iterator[Path]:
+    draft = target.with_name(f".{target.name[:40]}.{os.urandom(6).hex()}.part")
+    try:
+        yield draft
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+@contextmanager
+def _synced(draft: Path) -> Iterator[BinaryIO]:
+    with draft.open("xb") as stream:
+        yield stream
+        stream.flush()
+        os.fsync(stream.fileno())
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    """Make two runs take turns, so that neither replaces a file that it has not kept."""
+    if sys.platform == "win32":
+        yield
+        return
+    import fcntl
+
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        with suppress(OSError):  # Some network file systems have no locks.
+            fcntl.flock(descriptor, fcntl.LOCK_EX)
+        yield
+    finally:
+        os.close(descriptor)
+
+
+@contextmanager
+def _explained(path: str | Path) -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        mend = _MENDS.get(error.errno or 0, "Choose a place where you may write.")
+        cause = f"it cannot be written ({error.strerror}); nothing was changed."
+        raise InputError(cause, file=str(path), mend=mend) from None

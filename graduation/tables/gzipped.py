@@ -1,0 +1,24 @@
+"""Reading gzipped downloads, with a plain message for one that broke off."""
+
+import gzip
+import io
+import zlib
+from typing import Any
+
+from graduation.errors import InputError
+
+
+class Gunzipped(io.RawIOBase):
+    def __init__(self, stream: io.BufferedReader, name: str) -> None:
+        self._archive = gzip.GzipFile(fileobj=stream)
+        self.name = name
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        try:
+            return self._archive.readinto(buffer)
+        except (EOFError, gzip.BadGzipFile, zlib.error):
+            cause = "the gzip archive is damaged or incomplete."
+            raise InputError(cause, file=self.name, mend="Fetch the file again.") from None

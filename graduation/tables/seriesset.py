@@ -1,0 +1,164 @@
+"""What the table reader hands to a command."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Literal
+
+import numpy as np
+
+from graduation.arrays import Floats, Ints
+from graduation.errors import InputError, LimitError
+
+LONGEST_SERIES = 20_000_000
+EPOCH = date(1970, 1, 1)
+
+
+@dataclass(frozen=True)
+class Axis:
+    """What x means. Months and quarters are fractions of a year; days count from 1970-01-01."""
+
+    name: str
+    kind: Literal["age", "number", "row", "month", "quarter", "day"]
+
+    @property
+    def period(self) -> int | None:
+        """The length of a seasonal cycle, where the labels imply one."""
+        return {"month": 12, "quarter": 4}.get(self.kind)
+
+    def value(self, x: float) -> int | float | str:
+        """x as it belongs in JSON and CSV: a number, or text for a date."""
+        if self.kind == "day":
+            return (EPOCH + timedelta(days=round(x))).isoformat()
+        if self.period:
+            year, part = divmod(round(x * self.period), self.period)
+            return f"{year}-{part + 1:02}" if self.kind == "month" else f"{year}-Q{part + 1}"
+        return int(x) if x == int(x) and abs(x) < 2**53 else float(x)
+
+    def label(self, x: float) -> str:
+        value = self.value(x)
+        return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Rows of a table as arrays of one length. Missing values are NaN.
+
+    `x` is the first age of an age group and `width` its number of years, 1 for all else.
+    `open_end` is -1 for a group such as 12- (x = 12), +1 for one such as 49+ (x = 49), else 0.
+    `y` is always there: with events and exposures it is their ratio, NaN at zero exposure.
+    `events` is there only with `exposure`; rates with exposures give `exposure` alone.
+    """
+
+    x: Floats
+    width: Floats
+    open_end: Ints
+    y: Floats
+    events: Floats | None
+    exposure: Floats | None
+    weights: Floats | None
+    line: Ints
+
+    def take(self, index: slice | Ints) -> "Rows":
+        def part(values: Floats | None) -> Floats | None:
+            return None if values is None else values[index]
+
+        return Rows(
+            self.x[index],
+            self.width[index],
+            self.open_end[index],
+            self.y[index],
+            part(self.events),
+            part(self.exposure),
+            part(self.weights),
+            self.line[index],
+        )
+
+
+@dataclass(frozen=True)
+class Series:
+    """One group's rows, in rising order of x. Only a regression may repeat an x."""
+
+    group: dict[str, str]
+    rows: Rows
+    axis: Axis
+    file: str
+
+    @property
+    def title(self) -> str:
+        """Such as "year 2010, sex male"; empty for a table that is one series."""
+        return group_title(self.group)
+
+    def even_grid(self) -> tuple[Floats, Ints]:
+        """Evenly stepped x from first to last, gaps included, and each row's index in it."""
+        x = self.rows.x
+        if len(x) < 2:
+            return x, np.zeros(len(x), dtype=np.int64)
+        step = 1 / self.axis.period if self.axis.period else 0.0
+        steps = np.diff(x)
+        smallest = float(steps.min())
+        step = round(smallest / step) * step if step else smallest
+        # Steps of a third, written to a few decimals, are even all the same.
+        multiples = np.rint(steps / step)
+        uneven = np.abs(steps / step - multiples) > 0.02
+        if uneven.any() or np.median(multiples) > 2:
+            raise self._uneven(int(np.argmax(uneven if uneven.any() else multiples == 1)))
+        if multiples.sum() >= LONGEST_SERIES:
+            cause = f"with its gaps the series passes the limit of {LONGEST_SERIES:,} points."
+            mend = f"Look for a mistyped {self.axis.name}."
+            raise LimitError(cause, file=self.file, place=self.title, mend=mend)
+        index = np.concatenate([[0], np.cumsum(multiples)]).astype(np.int64)
+        grid = np.linspace(x[0], x[-1], index[-1] + 1)
+        grid[index] = x
+        return grid, index
+
+    def _uneven(self, at: int) -> InputError:
+        x, name = self.rows.x, self.axis.name
+        return InputError(
+            f"{name} is not evenly spaced: the step from {self.axis.label(x[at])} to "
+            f"{self.axis.label(x[at + 1])} does not fit the others.",
+            file=self.file,
+            place=", ".join(filter(None, [self.title, f"line {self.rows.line[at + 1]}"])),
+            mend=f"Correct {name}, or leave out the rows between the even steps.",
+        )
+
+
+@dataclass(frozen=True)
+class SeriesSet:
+    """All series of a table, sorted by their labels: series i is rows starts[i]:starts[i + 1].
+
+    `labels[i]` holds its label in each column of `by`. `notes` say what the reader decided or
+    left out, and belong on standard error. `y_name` names the values, for headings and plots.
+    """
+
+    file: str
+    axis: Axis
+    y_name: str
+    by: tuple[str, ...]
+    labels: list[tuple[str, ...]]
+    starts: Ints
+    rows: Rows
+    notes: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def __getitem__(self, index: int) -> Series:
+        rows = self.rows.take(slice(self.starts[index], self.starts[index + 1]))
+        return Series(self.group(index), rows, self.axis, self.file)
+
+    def __iter__(self) -> Iterator[Series]:
+        return (self[index] for index in range(len(self)))
+
+    def group(self, index: int) -> dict[str, str]:
+        return dict(zip(self.by, self.labels[index], strict=True))
+
+    def by_index(self, name: str) -> int:
+        """The place in `by` of the column that a user calls `name` ("year" finds TIME_PERIOD)."""
+        from graduation.tables.names import find_name
+
+        return find_name(name, self.by, self.file, among="the columns that tell the series apart")
+
+
+def group_title(group: dict[str, str]) -> str:
+    return ", ".join(f"{name} {label}" for name, label in group.items())

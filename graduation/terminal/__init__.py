@@ -1,0 +1,1 @@
+"""Prompts, progress, reports, plots and error display that both programs share."""

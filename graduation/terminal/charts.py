@@ -1,0 +1,100 @@
+"""A picture described once, to be drawn at a terminal or into a file."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+
+from graduation.arrays import Floats
+
+_MOST_POINTS = 4000
+
+
+@dataclass(frozen=True)
+class Trace:
+    """Points, a line, stems from zero, or a band from `y` up to `upper`. NaN leaves a gap.
+
+    Lines take one colour after another; points are dark, and bands are shades of the first line.
+    """
+
+    kind: Literal["points", "line", "stems", "band"]
+    x: Floats
+    y: Floats
+    label: str = ""
+    upper: Floats | None = None
+
+
+@dataclass(frozen=True)
+class Panel:
+    """One pair of axes. `height` is relative to the other panels of the chart.
+
+    A panel with its own `x_label` has its own x axis; the others share the chart's.
+    """
+
+    y_label: str
+    traces: Sequence[Trace]
+    log: bool = False
+    zero_line: bool = False
+    height: float = 1.0
+    x_label: str = ""
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Panels, one above the other. `x_text` labels ticks where x is not a plain number."""
+
+    title: str
+    x_label: str
+    panels: Sequence[Panel]
+    x_text: Callable[[float], str] | None = None
+
+
+def drawable(trace: Trace, log: bool) -> Trace:
+    """The trace as floats, with NaN for what the axis cannot show, and no more than can be seen."""
+
+    def shown(values: Floats) -> Floats:
+        values = np.asarray(values, dtype=float)[kept]
+        return np.where(np.isfinite(values) & ((values > 0) | (not log)), values, np.nan)
+
+    kept = _extremes(np.asarray(trace.y, dtype=float))
+    upper = None if trace.upper is None else shown(trace.upper)
+    x = np.asarray(trace.x, dtype=float)[kept]
+    return Trace(trace.kind, x, shown(trace.y), trace.label, upper)
+
+
+def _extremes(y: Floats) -> slice | list[int]:
+    """Of a long series, the lowest and highest point in each stretch, so no spike is lost."""
+    if len(y) <= _MOST_POINTS:
+        return slice(None)
+    kept = {0, len(y) - 1}
+    edges = np.linspace(0, len(y), _MOST_POINTS // 2, dtype=int).tolist()
+    for start, stop in pairwise(edges):
+        stretch = y[start:stop]
+        if np.isfinite(stretch).any():
+            kept |= {start + int(np.nanargmin(stretch)), start + int(np.nanargmax(stretch))}
+    return sorted(kept)
+
+
+def y_range(traces: Sequence[Trace], log: bool) -> tuple[float, float] | None:
+    """The values that a panel must show. A band may not squeeze the rest out of sight."""
+
+    def span(arrays: list[Floats]) -> tuple[float, float] | None:
+        values = np.concatenate([np.empty(0), *arrays])
+        values = np.log10(values) if log else values
+        values = values[np.isfinite(values)]
+        return (float(values.min()), float(values.max())) if len(values) else None
+
+    bands = span([edge for t in traces if t.upper is not None for edge in (t.y, t.upper)])
+    stems = [np.zeros(1) for trace in traces if trace.kind == "stems" and not log]
+    marks = span([trace.y for trace in traces if trace.upper is None] + stems) or bands
+    if marks is None:
+        return None
+    low, high = marks
+    if bands:
+        reach = (high - low) * (0.25 if log else 2) or np.inf
+        low, high = min(low, max(bands[0], low - reach)), max(high, min(bands[1], high + reach))
+    margin = 0.03 * (high - low) if high - low > 1e-12 * abs(high) else 0.05 * abs(high) or 1.0
+    low, high = low - margin, high + margin
+    return (10 ** max(low, -300), 10 ** min(high, 300)) if log else (low, high)

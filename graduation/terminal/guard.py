@@ -1,0 +1,58 @@
+"""How a program ends: an exit status and a short message, never a traceback."""
+
+import io
+import os
+import signal
+import sys
+from collections.abc import Callable
+from typing import NoReturn
+
+from graduation.errors import InputError
+from graduation.terminal.messages import show_error
+
+UNUSABLE_INPUT = 2
+# A shell reports death by a signal as 128 plus its number.
+_INTERRUPTED = 130
+_PIPE_CLOSED = 141
+
+
+def run_guarded(program: Callable[[], None]) -> NoReturn:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    # Leaving by an exception lets a half-written draft be removed.
+    for name in ("SIGTERM", "SIGHUP"):
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
+            signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
+    sys.exit(_status_of(program))
+
+
+def _status_of(program: Callable[[], None]) -> int:
+    try:
+        try:
+            program()
+        finally:
+            sys.stdout.flush()
+    except InputError as error:
+        show_error(error)
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except BrokenPipeError:
+        _abandon_output()
+        return _PIPE_CLOSED
+    except OSError as error:
+        _abandon_output()
+        file = str(error.filename or "standard output")
+        mend = "Check that the disk has room and that the file may be used."
+        show_error(InputError(f"{error.strerror or error}.", file=file, mend=mend))
+    except MemoryError:
+        mend = "Work on a part of the data at a time, or allow the program more memory."
+        show_error(InputError("the memory ran out.", mend=mend))
+    else:
+        return 0
+    return UNUSABLE_INPUT
+
+
+def _abandon_output() -> None:
+    """Keep Python from failing again when it flushes standard output on its way out."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

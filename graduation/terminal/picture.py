@@ -1,0 +1,111 @@
+"""Charts drawn into PNG, SVG and PDF files, by matplotlib."""
+
+import logging
+import math
+import warnings
+from collections.abc import Iterable
+from itertools import cycle, islice
+from pathlib import Path
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.figure import Figure, SubFigure
+
+from graduation.tables.atomic import atomic_file
+from graduation.tables.printable import printable
+from graduation.terminal.charts import Chart, Panel, drawable, y_range
+from graduation.terminal.messages import note, wrap
+from graduation.terminal.progress import progress
+
+MOST_CHARTS = 12
+MOST_PAGES = 200
+# Okabe and Ito's colours, which readers with any kind of colour vision tell apart.
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
+
+
+def save_picture(path: str, charts: Iterable[Chart]) -> None:
+    """A PDF gets a page for each chart; a PNG or SVG holds them side by side."""
+    kind = Path(path).suffix[1:].lower()
+    most = MOST_PAGES if kind == "pdf" else MOST_CHARTS
+    drawn = list(islice(charts, most + 1))
+    if not drawn:
+        note(f"There is nothing to plot, so {path} was not written.")
+        return
+    if len(drawn) > most:
+        del drawn[most:]
+        more = "" if kind == "pdf" else f", or write a PDF, which takes {MOST_PAGES}"
+        note(f"{path} shows the first {most} series. Choose others with --where{more}.")
+    logging.getLogger("matplotlib").setLevel(logging.ERROR)
+    style = matplotlib.rc_context({"svg.fonttype": "none", "font.size": 10, "text.usetex": False})
+    with style, warnings.catch_warnings(action="ignore"), atomic_file(path) as stream:
+        if kind != "pdf":
+            _figure(drawn).savefig(stream, format=kind, dpi=130)
+            return
+        with PdfPages(stream) as pages, progress("Drawing", len(drawn)) as advance:
+            for chart in drawn:
+                pages.savefig(_figure([chart]))
+                advance(1)
+
+
+def _literal(text: str) -> str:
+    """Between two dollar signs matplotlib would read a formula."""
+    return printable(text).replace("$", r"\$")
+
+
+def _figure(charts: list[Chart]) -> Figure:
+    across = math.ceil(math.sqrt(len(charts)))
+    down = math.ceil(len(charts) / across)
+    heights = [panel.height for panel in charts[0].panels]
+    height = 1.6 + 3 * (sum(heights) / max(heights)) ** 0.8
+    scale = 1.0 if len(charts) == 1 else 0.75
+    figure = Figure(figsize=(8 * scale * across, height * scale * down), layout="constrained")
+    cells = figure.add_gridspec(down, across)
+    for index, chart in enumerate(charts):
+        _draw_chart(figure.add_subfigure(cells[index]), chart)
+    return figure
+
+
+def _draw_chart(figure: SubFigure, chart: Chart) -> None:
+    heights = [panel.height for panel in chart.panels]
+    shared = not any(panel.x_label for panel in chart.panels)
+    column = figure.subplots(len(heights), squeeze=False, sharex=shared, height_ratios=heights)
+    column[0, 0].set_title("\n".join(wrap(_literal(chart.title), 64)), loc="left")
+    for axes, panel in zip(column[:, 0], chart.panels, strict=True):
+        _draw_panel(axes, panel)
+        if not shared or panel is chart.panels[-1]:
+            axes.set_xlabel(_literal(panel.x_label or chart.x_label))
+        if (x_text := chart.x_text) and not panel.x_label:
+            axes.xaxis.set_major_formatter(lambda x, _, text=x_text: _literal(text(x)))
+            axes.locator_params(axis="x", nbins=6)
+
+
+def _draw_panel(axes: Axes, panel: Panel) -> None:
+    traces = [drawable(trace, panel.log) for trace in panel.traces]
+    limits = y_range(traces, panel.log)
+    colours = cycle(_COLOURS)
+    for trace in traces:
+        x, y, label = trace.x, trace.y, _literal(trace.label)
+        if trace.upper is not None:
+            # On a log scale a band that reaches zero runs off the bottom.
+            y = np.where(np.isnan(y), limits[0], y) if panel.log and limits else y
+            axes.fill_between(x, y, trace.upper, color=_COLOURS[0], alpha=0.2, lw=0, label=label)
+        elif trace.kind == "points":
+            size = 3.5 if len(x) < 300 else 1.5
+            axes.plot(x, y, "o", color="#333333", markersize=size, label=label, zorder=2)
+        elif trace.kind == "stems":
+            axes.vlines(x, 0, y, color=next(colours), label=label)
+        else:
+            axes.plot(x, y, color=next(colours), linewidth=1.7, label=label, zorder=3)
+    if panel.zero_line:
+        axes.axhline(0, color="#888888", linewidth=0.8, zorder=1)
+    if limits:
+        axes.set_yscale("log" if panel.log else "linear")
+        axes.set_ylim(*limits)
+    axes.set_ylabel(_literal(panel.y_label))
+    axes.grid(color="#e8e8e8", linewidth=0.6)
+    axes.set_axisbelow(True)
+    axes.spines[["top", "right"]].set_visible(False)
+    if any(trace.label for trace in traces):
+        axes.legend(frameon=False, fontsize=9)

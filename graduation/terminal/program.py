@@ -1,0 +1,59 @@
+"""A program's group of commands, each loaded only when it is used."""
+
+import importlib
+import sys
+from collections.abc import Mapping, Sequence
+from difflib import get_close_matches
+
+import click
+
+from graduation import __version__
+from graduation.errors import InputError
+
+_SHARED_COMMANDS = {
+    "samples": "graduation.terminal.samples",
+    "completion": "graduation.terminal.completion",
+}
+
+
+class Program(click.Group):
+    """`modules` maps each command's name to the module that defines it as `command`."""
+
+    def __init__(self, name: str, description: str, usage: str, modules: Mapping[str, str]) -> None:
+        settings = {"help_option_names": ["-h", "--help"], "max_content_width": 100}
+        super().__init__(name, help=description, context_settings=settings)
+        self.options_metavar, self.subcommand_metavar = "", usage
+        self._modules = {**modules, **_SHARED_COMMANDS}
+        click.version_option(__version__, prog_name=name, message="%(prog)s %(version)s")(self)
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self._modules)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self._modules:
+            return None
+        command: click.Command = importlib.import_module(self._modules[cmd_name]).command
+        command.name = cmd_name
+        return command
+
+    def knows(self, word: str) -> bool:
+        """Whether a command line that starts with this word is the group's to handle."""
+        return word in self._modules or word in ("-h", "--help", "--version")
+
+    def near_command(self, word: str) -> str | None:
+        return next(iter(get_close_matches(word, self._modules, n=1, cutoff=0.7)), None)
+
+    def run(self, arguments: Sequence[str]) -> None:
+        """Run a command line. Unlike click's own `main`, leave every failure to the guard."""
+        name = str(self.name)
+        self._main_shell_completion({}, name)
+        try:
+            with self.make_context(name, list(arguments)) as context:
+                self.invoke(context)
+        except click.exceptions.Exit as leaving:
+            sys.exit(leaving.exit_code)
+        except click.ClickException as error:
+            asked = getattr(error, "ctx", None)
+            message = error.format_message()
+            mend = f"`{asked.command_path if asked else name} --help` lists what it takes."
+            raise InputError(message[:1].lower() + message[1:], mend=mend) from None

@@ -1,0 +1,74 @@
+"""The blocks that every report is made of. Their text is shown literally, whoever wrote it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+Tone = Literal["plain", "good", "warning", "bad", "quiet"]
+
+
+@dataclass(frozen=True)
+class Heading:
+    """Level 1 opens a result, level 2 a part of one."""
+
+    text: str
+    level: Literal[1, 2] = 1
+
+
+@dataclass(frozen=True)
+class Text:
+    """A paragraph, wrapped to the screen."""
+
+    text: str
+    tone: Tone = "plain"
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Names with their values, one pair a line."""
+
+    pairs: Sequence[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table of formatted cells, set flush right but for the columns in `left`.
+
+    Where a terminal is too narrow, the table continues below with its first `keys` columns
+    repeated; a last column in `left` is wrapped instead. A header cell may hold a line break.
+    """
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    keys: int = 1
+    left: Sequence[int] = ()
+
+
+@dataclass(frozen=True)
+class Verbatim:
+    """Lines whose spacing matters, such as a card or a formula."""
+
+    lines: Sequence[str]
+
+
+Block = Heading | Text | Facts | Grid | Verbatim
+
+
+def number(value: float | None, digits: int = 6) -> str:
+    """A number to so many significant digits, or "-" for one that is missing."""
+    if value is None or not math.isfinite(value):
+        return "-"
+    return f"{value + 0.0:#.{digits}g}".replace(".e", "e").rstrip(".")
+
+
+def aligned(values: Sequence[float], digits: int = 5) -> list[str]:
+    """A column with its points in line, and `digits` significant ones in its typical value."""
+    sizes = sorted(abs(value) for value in values if math.isfinite(value) and value)
+    if not sizes:
+        return ["0" if value == 0 else "-" for value in values]
+    typical, largest = sizes[len(sizes) // 2], sizes[-1]
+    decimals = max(digits - 1 - math.floor(math.log10(typical)), 0)
+    if decimals > 9 or largest >= 10.0 ** (13 - decimals):
+        return [f"{value:z.{digits - 1}e}" if math.isfinite(value) else "-" for value in values]
+    return [f"{value:z.{decimals}f}" if math.isfinite(value) else "-" for value in values]

@@ -1,0 +1,18 @@
+"""The entry point."""
+
+from graduation.terminal.guard import run_guarded
+
+
+def _dispatch() -> None:
+    # Imported under the guard, so that an early Ctrl-C is as quiet as a late one.
+    from minsys.cli import run_command_line
+
+    run_command_line()
+
+
+def main() -> None:
+    run_guarded(_dispatch)
+
+
+if __name__ == "__main__":
+    main()

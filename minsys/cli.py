@@ -1,0 +1,58 @@
+"""The commands of minsys, and what it does when none is named."""
+
+import os
+import sys
+from pathlib import Path
+
+import click
+from click.shell_completion import CompletionItem
+
+from graduation.errors import InputError
+from graduation.terminal.program import Program
+from graduation.terminal.screen import is_terminal
+
+_DESCRIPTION = """Fit Hadwiger, gamma, beta or your own curve to fertility rates.
+
+`minsys DECK` and `minsys < DECK` run a card deck in Berge's format of 1974; `minsys run --help`
+lists their options. Alone at a terminal, minsys asks for a file and guides you through a fit.
+
+\b
+Examples (`minsys samples` writes the files):
+  minsys sample_data/alvsbyn.deck
+  minsys fit sample_data/alvsbyn_fertility.csv
+"""
+
+_COMMANDS = ("run", "check", "punch", "fit", "project")
+
+
+class _Minsys(Program):
+    def shell_complete(self, ctx: click.Context, incomplete: str) -> list[CompletionItem]:
+        commands = super().shell_complete(ctx, incomplete)
+        return commands or [CompletionItem(incomplete, type="file")]
+
+
+program = _Minsys(
+    "minsys",
+    _DESCRIPTION,
+    "[DECK | COMMAND ...]",
+    {name: f"minsys.commands.{name}" for name in _COMMANDS},
+)
+
+
+def run_command_line() -> None:
+    arguments = sys.argv[1:]
+    if not arguments and is_terminal(sys.stdin) and "_MINSYS_COMPLETE" not in os.environ:
+        from minsys.guide import run_guide
+
+        run_guide()
+    elif arguments and program.knows(arguments[0]):
+        program.run(arguments)
+    elif arguments and (near := program.near_command(arguments[0])) and _is_no_file(arguments[0]):
+        cause = f"'{arguments[0]}' is neither a command nor a file."
+        raise InputError(cause, mend=f"Did you mean `minsys {near}`?")
+    else:
+        program.run(["run", *arguments])
+
+
+def _is_no_file(word: str) -> bool:
+    return word.isalpha() and not Path(word).exists()
