@@ -35,6 +35,8 @@ BOUNDARY_APPROACH = 0.75
 LAST_STRETCH = 1e-3
 # The autoregressive boundary itself has no likelihood.
 AR_LIMIT = 1 - 1e-8
+# A search that drags on measures the true Hessian after every so many steps.
+REFRESH = 15
 
 
 @dataclass(frozen=True)
@@ -93,7 +95,7 @@ def descend(
     point = evaluate(problem, partials, start.constant, exact)
     if point is None:
         raise singular_start()
-    damping, curvature, number = controls.damping, point.curvature, 0
+    damping, curvature, number = controls.damping, _definite(point.curvature), 0
     monitor(point.progress(0, damping))
     status = None
     while status is None:
@@ -104,7 +106,12 @@ def descend(
             trial = evaluate(problem, point.partials + step, point.estimates.constant, exact)
         if trial is not None and trial.value < point.value:
             fall, number, damping = point.value - trial.value, number + 1, controls.relaxed(damping)
-            curvature = trial.curvature if fall > SLOW_PROGRESS else _learn(curvature, point, trial)
+            if number % REFRESH == 0:
+                curvature = _definite(_measure_curvature(problem, trial, exact))
+            elif fall > SLOW_PROGRESS:
+                curvature = _definite(trial.curvature)
+            else:
+                curvature = _learn(curvature, point, trial)
             point = trial
             monitor(point.progress(number, damping))
             if controls.is_met(-expm1(-fall), damping):
@@ -167,7 +174,7 @@ def _learn(curvature: Floats, old: Point, new: Point) -> Floats:
     expected = curvature @ step
     assumed, found = step @ expected, step @ change
     if not assumed > 0:
-        return new.curvature
+        return _definite(new.curvature)
     if found < 0.2 * assumed:
         share = 0.8 * assumed / (assumed - found)
         change, found = share * change + (1 - share) * expected, 0.2 * assumed
@@ -175,3 +182,24 @@ def _learn(curvature: Floats, old: Point, new: Point) -> Floats:
         curvature + change[:, None] * (change / found) - expected[:, None] * (expected / assumed)
     )
     return updated
+
+
+def _measure_curvature(problem: Problem, point: Point, exact: bool) -> Floats:
+    """The Hessian by differences of the gradient, taken inwards."""
+    rows = []
+    for move in np.diag(-np.copysign(1e-6, point.partials)):
+        near = evaluate(problem, point.partials + move, point.estimates.constant, exact)
+        if near is None:
+            return point.curvature
+        rows.append((near.gradient - point.gradient) / move.sum())
+    hessian = np.array(rows)
+    return (hessian + hessian.T) / 2
+
+
+def _definite(curvature: Floats) -> Floats:
+    """With negative eigenvalues reflected; even H can have some, as it subtracts squares."""
+    if solve_definite(curvature, curvature) is not None:
+        return curvature
+    values, vectors = np.linalg.eigh(curvature)
+    reflected: Floats = (vectors * np.maximum(np.abs(values), 1e-6)) @ vectors.T
+    return reflected
