@@ -1,7 +1,11 @@
 """What a user asks of the table reader, and what a command needs from it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
+
+# Called with the number of rows just read.
+Progress = Callable[[int], None]
 
 
 @dataclass(frozen=True)

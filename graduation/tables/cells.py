@@ -1,0 +1,72 @@
+"""What the text of one cell means as a number."""
+
+import math
+import re
+from functools import lru_cache
+from typing import Literal
+
+Mark = Literal["point", "comma"]
+
+DASHES = frozenset({"-", "–", "—", "−"})
+_MISSING = frozenset(
+    {"", ".", "..", "...", "....", "…", ":", "na", "n/a", "n.a.", "nan", "null", "none"}
+    | {"missing", "#n/a", "#na", "<na>", "#div/0!"}
+)
+# Eurostat's letters for provisional, estimated, break in series and so on; a footnote's star.
+_FLAG = re.compile(r"(?<=[\d:])(\s+\(?[bcdefnprsuz]{1,4}\)?|\s*\*+)$")
+_GROUPING = "' \u00a0\u202f\u2009’"
+
+
+def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    whole = rf"[1-9]\d{{0,2}}(?:[{thousands}{_GROUPING}]\d{{3}})+|\d+"
+    number = rf"(?:{whole})(?:[{decimal}]\d*)?|[{decimal}]\d+"
+    return re.compile(rf"[+\-−–]?(?:{number})(?:[eEdD][+\-−]?\d+)?", re.ASCII)
+
+
+_NUMBER = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
+_COMMON = dict.fromkeys(_GROUPING, "") | {"−": "-", "–": "-", "d": "e", "D": "e"}
+_TO_PYTHON = {
+    "point": str.maketrans(_COMMON | {",": ""}),
+    "comma": str.maketrans(_COMMON | {".": "", ",": "."}),
+}
+
+
+def unflagged(text: str) -> str:
+    return _FLAG.sub("", text)
+
+
+def is_missing(text: str) -> bool:
+    return unflagged(text).casefold() in _MISSING
+
+
+def to_number(text: str, mark: Mark) -> float | None:
+    """The value under the given decimal mark; NaN for a missing one; None for other text."""
+    text = unflagged(text)
+    if text.casefold() in _MISSING:
+        return math.nan
+    digits = text.removesuffix("%").rstrip()
+    if not _NUMBER[mark].fullmatch(digits):
+        return None
+    value = float(digits.translate(_TO_PYTHON[mark]))
+    if math.isinf(value):
+        return None
+    return value if digits == text else value / 100
+
+
+def is_number(text: str) -> bool:
+    readings = (to_number(text, "point"), to_number(text, "comma"))
+    return any(value is not None and not math.isnan(value) for value in readings)
+
+
+@lru_cache(maxsize=2**14)
+def is_value(text: str) -> bool:
+    """Whether a cell holds a number, or a mark that stands for one."""
+    return is_number(text) or text in DASHES or (text != "" and is_missing(text))
+
+
+def mark_shown(text: str) -> Mark | Literal["either"] | None:
+    """The decimal mark that a cell proves: "either" for 1,234 and None for 1234."""
+    point, comma = to_number(text, "point"), to_number(text, "comma")
+    if point is None or comma is None:
+        return "point" if point is not None else "comma" if comma is not None else None
+    return None if point == comma or math.isnan(point) else "either"

@@ -1,0 +1,87 @@
+"""A table as text: named columns, and the line that each row came from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graduation.arrays import Bools, Ints
+from graduation.errors import InputError
+from graduation.tables import cells
+from graduation.tables.names import Role, find_name, role_of
+
+Codes = NDArray[np.int32]
+Texts = np.ndarray[Any, np.dtypes.StringDType]
+
+SAMPLE_SIZE = 2000
+
+
+def as_texts(texts: Sequence[str]) -> Texts:
+    return np.array(texts, dtype=np.dtypes.StringDType())
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Row i holds texts[codes[i]], so each distinct text is stored and parsed about once."""
+
+    name: str
+    texts: Texts
+    codes: Codes
+
+    def text(self, row: int) -> str:
+        return str(self.texts[self.codes[row]])
+
+    def take(self, rows: Bools | Ints) -> Self:
+        return replace(self, codes=self.codes[rows])
+
+    def used(self) -> Ints:
+        """The places in `texts` that some row refers to."""
+        return np.flatnonzero(np.bincount(self.codes, minlength=len(self.texts)))
+
+    @cached_property
+    def sample(self) -> list[str]:
+        """Distinct texts from all over the column, rows that were filtered out included."""
+        return list(self.texts[:: len(self.texts) // SAMPLE_SIZE + 1].tolist())
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        """Whether most of it is numbers: a damaged cell must not turn a column into labels."""
+        filled = [text for text in self.sample if not cells.is_missing(text)][:200]
+        return 2 * sum(map(cells.is_value, filled)) >= len(filled) > 0
+
+    @property
+    def role(self) -> Role | None:
+        return role_of(self.name)
+
+
+@dataclass(frozen=True)
+class Table:
+    """`title` is the text above the header. `separator` is empty for a workbook."""
+
+    file: str
+    title: str
+    separator: str
+    has_header: bool
+    columns: tuple[Column, ...]
+    lines: Codes
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    def column(self, name: str) -> Column:
+        return self.columns[find_name(name, self.names, self.file)]
+
+    def take(self, rows: Bools | Ints) -> Self:
+        columns = tuple(column.take(rows) for column in self.columns)
+        return replace(self, columns=columns, lines=self.lines[rows])
+
+    def error(self, row: int, column: Column, cause: str, mend: str) -> InputError:
+        place = f"line {self.lines[row]}, column {column.name}"
+        return InputError(cause, file=self.file, place=place, mend=mend)
