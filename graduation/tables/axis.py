@@ -1,6 +1,7 @@
 """Reading x: numbers, ages and age groups, dates, or a year with a month."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,7 @@ from graduation.arrays import Bools, Floats, Ints
 from graduation.tables import cells
 from graduation.tables.ages import Age, parse_age
 from graduation.tables.dates import Order, as_axis, month_number, parse_date
-from graduation.tables.names import folded, is_total, is_unknown
+from graduation.tables.names import is_total, is_unknown
 from graduation.tables.numbers import read_numbers
 from graduation.tables.printable import counted, listed, quoted
 from graduation.tables.request import Notation
@@ -37,23 +38,30 @@ def placed_rows(table: Table, x_columns: tuple[Column, ...], notes: list[str]) -
     placed = np.ones(len(table), dtype=bool)
     words: set[str] = set()
     for column in x_columns:
-        wordy = np.flatnonzero((column.texts >= "A") | (column.texts == ""))[:_MOST_LABELS]
-        unplaced = np.zeros(len(column.texts), dtype=bool)
-        unplaced[wordy] = [
-            text == "" or is_total(text) or is_unknown(text)
-            for text in column.texts[wordy].tolist()
-        ]
-        found = unplaced[column.codes]
-        for row in np.flatnonzero((column.texts == "")[column.codes] & placed).tolist():
+        blank = (column.texts == "")[column.codes]
+        for row in np.flatnonzero(blank & placed).tolist():
             _refuse_unless_total(table, column, row)
+        found = blank | _rows_where(column, lambda text: is_total(text) or is_unknown(text))
         words |= set(column.texts[np.unique(column.codes[found])].tolist())
         placed &= ~found
-    if not x_columns and any(is_total(column.text(-1)) for column in table.columns):
-        placed[-1] = False
+    for column in table.columns:
+        if column not in x_columns and len(column.texts) < _MOST_LABELS:
+            # A few rows marked Total are sums; a whole series of them is a population.
+            totals = _rows_where(column, is_total)
+            if 2 * totals.sum() <= (x_columns[0].distinct if x_columns else len(table)):
+                placed &= ~totals
     if not placed.all():
         which = listed(sorted(words - {""})) or "totals"
         notes.append(f"{table.file}: {counted(int((~placed).sum()), 'row')} left out ({which}).")
     return placed
+
+
+def _rows_where(column: Column, test: Callable[[str], bool]) -> Bools:
+    """The rows whose text is a word that passes the test."""
+    wordy = np.flatnonzero(column.texts >= "A")[:_MOST_LABELS]
+    passes = np.zeros(len(column.texts), dtype=bool)
+    passes[wordy] = list(map(test, column.texts[wordy].tolist()))
+    return passes[column.codes]
 
 
 def _refuse_unless_total(table: Table, column: Column, row: int) -> None:
@@ -166,8 +174,10 @@ def _parts_of_year(table: Table, column: Column, parts: int) -> Floats:
     """Each row's month or quarter, counted from zero."""
     counted_from_zero = np.zeros(len(column.texts))
     for code in column.used().tolist():
-        text = str(column.texts[code]).removesuffix(".0")
-        number = month_number(folded(text).lstrip("qkv ") if parts == 4 else text)
+        text = str(column.texts[code])
+        value = cells.to_number(text, "comma" if "," in text else "point")
+        word = text if value is None else f"{value:g}"
+        number = month_number(word.lower().lstrip("qkv ") if parts == 4 else word)
         if number is None or number > parts:
             row = int(np.argmax(column.codes == code))
             cause = f"{quoted(text)} is not a {'quarter' if parts == 4 else 'month'}."

@@ -14,7 +14,7 @@ from graduation.tables.names import Role, match_name, stated_base
 from graduation.tables.numbers import read_numbers
 from graduation.tables.request import Purpose, TableRequest
 from graduation.tables.reshape import VALUE
-from graduation.tables.roles import Roles, find_roles, measure_of
+from graduation.tables.roles import Roles, descriptions, find_roles, measure_of
 from graduation.tables.table import Codes, Column, Table
 
 _MEASURES = ("rate", "events", "exposure", "value", "weights", "remark")
@@ -86,7 +86,7 @@ def read_frame(
     main = roles.values.get("y") or roles.values["events"]
     measure = measure_of(table, main)
     name = main.name if table.has_header else VALUE
-    base = stated_base(main.name) or (stated_base(table.title) if "y" in values else None)
+    base = next(filter(None, map(stated_base, (main.name, *descriptions(table)))), None)
     return Frame(table.file, positions, values, labels, table.lines, name, measure, base)
 
 
@@ -106,8 +106,7 @@ def _labels(column: Column) -> bool:
     """Whether a column could tell series apart: text, or whole numbers that recur."""
     if column.role in _MEASURES and (column.is_numeric or column.role == "remark"):
         return False
-    distinct = len(column.used())
-    recurs = distinct == 1 or 2 * distinct <= len(column.codes)
+    recurs = column.distinct <= max(len(column.codes) // 2, 1) or column.role in ("sex", "place")
     whole = all(cells.mark_shown(text.removesuffix(".0")) is None for text in column.sample[:300])
     return recurs and (whole or not column.is_numeric) and any(column.sample)
 

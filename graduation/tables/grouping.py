@@ -10,6 +10,7 @@ from graduation.tables.frame import Frame
 from graduation.tables.labels import Labels, group_numbers, ranks_of
 from graduation.tables.names import find_name, is_total, match_name
 from graduation.tables.printable import counted
+from graduation.tables.table import Codes
 
 _KNOWN_LABELS = ("time", "month", "quarter", "sex", "place", "age")
 
@@ -28,8 +29,9 @@ def slots(frame: Frame) -> Ints:
     return group_numbers([ranks_of(at.x), ranks_of(at.width), at.open_end + 1], len(frame))
 
 
-def _count(labels: list[Labels], *more: Ints) -> int:
-    parts = [*(each.codes for each in labels), *more]
+def _count(labels: list[Labels], *slot: Ints) -> int:
+    """How many combinations of the labels, and of x if it is given, there are."""
+    parts: list[Codes | Ints] = [*(each.codes for each in labels), *slot]
     return int(group_numbers(parts, len(parts[0])).max()) + 1 if parts else 1
 
 
@@ -44,6 +46,8 @@ def telling_labels(frame: Frame, slot: Ints) -> list[Labels]:
     for each in sorted(
         chosen, key=lambda labels: (labels.role in _KNOWN_LABELS, -len(labels.names))
     ):
+        if each.role in ("sex", "place", "population"):
+            continue
         others = [other for other in chosen if other is not each]
         # Such a column cuts series into pieces, as one that marks the teenage years would.
         if (
@@ -65,9 +69,9 @@ def refuse_repeats(frame: Frame, by: list[Labels], key: Ints) -> None:
     more = [each for each in telling_labels(frame, slot) if each not in by and len(each.names) > 1]
     mend = "Remove one of the rows, or correct it."
     if more and _count([*by, *more], slot) > _count(by, slot):
-        columns = ",".join(each.column for each in [*by, *more])
-        example = f"{more[0].column}={more[0].names[more[0].codes[row]]}"
-        mend = f"Tell the series apart with --by {_word(columns)}, or keep one with --where {_word(example)}."
+        columns = _word(",".join(each.column for each in [*by, *more]))
+        example = _word(f"{more[0].column}={more[0].names[more[0].codes[row]]}")
+        mend = f"Tell the series apart with --by {columns}, or keep one with --where {example}."
         if frame.values.keys() >= {"events", "exposure"}:
             mend += f" --sum-over {_word(more[0].column)} adds them up."
     first, second = frame.lines[row : row + 2]
@@ -108,7 +112,9 @@ def summed(frame: Frame, over: tuple[str, ...], notes: list[str]) -> Frame:
     kept = [each for each in telling if each not in gone]
     key = ranks_of(group_numbers([*(each.codes for each in kept), slot], len(frame))[parts])
     firsts = np.flatnonzero(parts)[np.unique(key, return_index=True)[1]]
-    sums = {name: np.bincount(key, values[parts]) for name, values in frame.values.items()}
+    sums = {
+        name: np.bincount(key, values[parts]).astype(float) for name, values in frame.values.items()
+    }
     return replace(replace(frame, labels=kept).take(firsts), values=sums)
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from graduation.arrays import Ints
+from graduation.arrays import Floats, Ints
 from graduation.errors import InputError
 from graduation.tables.frame import Frame
 from graduation.tables.labels import Labels, group_numbers, label_key, ranks_of
@@ -12,8 +12,12 @@ from graduation.tables.names import folded
 from graduation.tables.printable import counted, listed
 
 
-def joined(events: Frame, exposures: Frame, notes: list[str]) -> Frame:
-    """The first frame, with an exposure in each row that the second has one for."""
+def joined(events: Frame, exposures: Frame, notes: list[str], oldest_together: bool) -> Frame:
+    """The first frame, with an exposure in each row that the second has one for.
+
+    With `oldest_together`, events at "100+" get the exposures of all ages from 100 on. That suits
+    deaths; births at "49+" are nearly all at 49.
+    """
     pairs = [(ours, twin) for ours in events.labels if (twin := _twin(ours, exposures.labels))]
     # Ages match by their first year: the HFD has births at "12-" and exposures at "12".
     x = ranks_of(np.concatenate([events.positions.x, exposures.positions.x]))
@@ -22,25 +26,53 @@ def joined(events: Frame, exposures: Frame, notes: list[str]) -> Frame:
     keys = group_numbers([series, x, widths], len(x))
     ours, theirs = keys[: len(events)], keys[len(events) :]
     _refuse_repeats(exposures, theirs, [twin for _, twin in pairs])
-    source = np.full(keys.max() + 1, -1)
-    source[theirs] = np.arange(len(theirs))
-    match = source[ours]
-    if (match < 0).all():
+    by_key = np.full(keys.max() + 1, np.nan)
+    by_key[theirs] = exposures.values["y"]
+    exposure, matched = by_key[ours], np.isin(ours, theirs)
+    at = events.positions
+    ends = np.where((at.open_end > 0) & oldest_together, np.inf, at.x + at.width)
+    coarse = (~matched & (at.width > 1)) | np.isinf(ends)
+    for start, end in np.unique(np.column_stack([at.x, ends])[coarse], axis=0).tolist():
+        rows = np.flatnonzero(coarse & (at.x == start) & (ends == end))
+        sums = _sums_of_single_ages(exposures, series, start, end)[series[rows]]
+        exposure[rows] = np.where(np.isnan(sums), exposure[rows], sums)
+        matched[rows] |= ~np.isnan(sums)
+    if not matched.any():
         raise _nothing_in_common(events, exposures, pairs)
-    size = next(iter(exposures.values.values()))
-    exposure = np.where(match >= 0, size[match], np.nan)
-    if (match < 0).any():
-        notes.append(
-            f"{events.file}: {exposures.file} has no exposure for "
-            f"{counted(int((match < 0).sum()), 'row')} (first on line {events.lines[match < 0][0]})."
-        )
+    if not matched.all():
+        lacking, first = counted(int((~matched).sum()), "row"), events.lines[~matched][0]
+        notes.append(f"{events.file}: no exposure was found for {lacking} (first on line {first}).")
+    notes += [
+        f"{exposures.file} has no {labels.column}, so each {labels.column} gets the same exposures."
+        for labels in events.labels
+        if len(labels.names) > 1 and labels.is_text and labels not in dict(pairs)
+    ]
     return replace(events, values=events.values | {"exposure": exposure})
 
 
+def _sums_of_single_ages(exposures: Frame, series: Ints, start: float, end: float) -> Floats:
+    """For each series, the exposure from `start` up to `end`; NaN where an age is lacking."""
+    at, count = exposures.positions, int(series.max()) + 1
+    inside = (at.x >= start) & (at.x < end) & (at.width == 1)
+    theirs = series[-len(exposures) :][inside]
+    whole = np.bincount(theirs, minlength=count) >= (end - start if np.isfinite(end) else 1)
+    return np.where(whole, np.bincount(theirs, exposures.values["y"][inside], count), np.nan)
+
+
 def _twin(labels: Labels, others: list[Labels]) -> Labels | None:
+    """The other file's column of the same labels: by its name, its meaning or its contents."""
     named = [other for other in others if folded(other.column) == folded(labels.column)]
     alike = [other for other in others if other.role == labels.role in ("time", "sex")]
-    return next(iter(named or alike), None)
+    if alike and not named and _is_cohort(alike[0]) != _is_cohort(labels):
+        cause = f"one file is by {labels.column} and the other by {alike[0].column}."
+        raise InputError(cause, mend="Give two files by period, or two by cohort.")
+    names = set(labels.names) if labels.is_text else set()
+    same = [other for other in others if 2 * len(names.intersection(other.names)) > len(names)]
+    return next(iter(named or alike or same), None)
+
+
+def _is_cohort(labels: Labels) -> bool:
+    return "ohort" in folded(labels.column)
 
 
 def _shared_codes(ours: Labels, theirs: Labels) -> Ints:

@@ -23,6 +23,7 @@ _SEPARATORS = ("\t", ";", "|", ",", BLANKS, WIDE_BLANKS, ONE_COLUMN)
 _YEAR = re.compile(r"(?<![\d.,])(1[6-9]|2[01])\d\d(?![\d.,])")
 # Enough cells to judge a row by; the rest of a very wide one would only cost time.
 _JUDGED_CELLS = 120
+_STRAY_ROWS = 12
 
 
 @dataclass(frozen=True)
@@ -90,8 +91,10 @@ def _splits_decimal_commas(layout: Layout, records: list[Row], decimal: str | No
         return False
     if decimal or any(len(row) == 1 for row in rows):
         return decimal != "point"
-    wholes = sorted(cells.to_number(row[0].strip(), "point") or 0.0 for row in rows)
-    return len(set(wholes)) < len(wholes) or wholes[-1] - wholes[0] > 10 * len(wholes)
+    wholes = [cells.to_number(row[0].strip(), "point") or 0.0 for row in rows]
+    steps = Counter(later - earlier for earlier, later in pairwise(sorted(wholes)))
+    even = max(steps.values(), default=0) > 0.6 * (len(rows) - 1)
+    return 0 in steps or not (even or wholes == sorted(wholes))
 
 
 def find_layout(records: list[Row], separator: str) -> Layout | None:
@@ -110,21 +113,26 @@ def find_layout(records: list[Row], separator: str) -> Layout | None:
         if 2 * sum(cells.is_value(row[column]) for row in typical)
         > sum(row[column] != "" for row in typical)
     )
-    start = _first_row(records, numeric, width, separator)
-    if start is None or (width == 1 and separator not in (ONE_COLUMN, "")):
+    starts = _row_starts(records, numeric, width, separator)
+    if not starts or (width == 1 and separator not in (ONE_COLUMN, "")):
         return None
-    header, top, start = _header(records, start, width, separator)
+    # A long preamble may have a few lines that pass for rows; the header shows the true start.
+    headers = [_header(records, start, width, separator) for start in starts[:_STRAY_ROWS]]
+    header, top, start = next((found for found in headers if _is_named(found[0])), headers[0])
     title = " ".join(cell for row in records[:top] for cell in row if cell)
     body = [row for row in records[start:] if _is_data(row, numeric)]
     whole = sum(_whole_share(row) for row in body if len(row) == width or not header)
-    fits = header is not None and len(header) >= width - 1
-    known = fits and (width == 1 or any(map(role_of, header or [])) or separator not in BLANKS * 2)
+    fits = header is not None and len(header) >= width - any(row[-1] == "" for row in body)
+    worded = any(map(str.isalpha, "".join(header or [])))
+    blanks = separator in (BLANKS, WIDE_BLANKS)
+    known = fits and (any(map(role_of, header or [])) if blanks else worded or width > 1)
     lines_of_digits = sum(any(map(str.isdigit, "".join(row)[:99])) for row in records[start:])
-    merit = (known and 2 * len(body) >= lines_of_digits, round(whole, 6))
+    merit = ((known or _is_named(header)) and 2 * len(body) >= lines_of_digits, round(whole, 6))
     filled = {sum(cell != "" for cell in row) for row in body}
     ragged = len(numeric) > 1 if len(body) == 1 else len(filled) > 1 and max(filled) > 3
     ragged = ragged and all(cells.is_value(cell) for row in body for cell in row[:99] if cell)
-    width = len(header) if header and any(header[width:]) or not fits and header else width
+    if header and (any(header[width:]) or not fits):
+        width = len(header)
     return Layout(separator, title, header, start, width, numeric, ragged, merit)
 
 
@@ -146,6 +154,8 @@ def _is_data(row: Row, numeric: tuple[int, ...]) -> bool:
     labelled = 0 not in numeric and len(row) > 2 and values == len(numeric)
     if not labelled and re.match(r"#(?![A-Z/]{3})|[^\W\d][^:]*:( |$)|-{3}|={3}", lead):
         return False
+    if len(row) > 1 and cells.DASHES.intersection(judged) and not re.search(r"\d", "".join(row)):
+        return False  # A row of units, with dashes where there is none.
     if values == words == 0:
         return len(row) > 1 and bool(parse_age(lead) or parse_date(lead, "dmy"))
     if values == 0:
@@ -154,20 +164,19 @@ def _is_data(row: Row, numeric: tuple[int, ...]) -> bool:
     return values >= words or (all(row) and cells.is_value(judged[0]))
 
 
-def _first_row(
+def _row_starts(
     records: list[Row], numeric: tuple[int, ...], width: int, separator: str
-) -> int | None:
-    for index, row in enumerate(records):
-        filled = sum(cell != "" for cell in row)
+) -> list[int]:
+    """The records that could be the table's first row."""
+
+    def could_start(row: Row) -> bool:
         # Any title splits at its blanks, and may then have a number in the right place.
-        ragged = separator in (BLANKS, WIDE_BLANKS) and len(row) != width
-        if ragged and not all(map(cells.is_value, row)):
-            continue
-        if filled >= min(width, 2) and _is_data(row, numeric):
-            return index
-        if filled == 1 and index and len(records[index - 1]) == width and row[0].isdigit():
-            return index
-    return None
+        if separator in (BLANKS, WIDE_BLANKS) and len(row) != width:
+            return bool(row) and all(map(cells.is_value, row))
+        alone = sum(map(bool, row)) == 1 and width > 1
+        return _is_data(row, numeric) and (not alone or (len(row) == width and row[0].isdigit()))
+
+    return [index for index, row in enumerate(records) if could_start(row)]
 
 
 def _header(
@@ -188,20 +197,29 @@ def _header(
             return _stacked(first, records[below]), start, below + 1
         return first, start, start + 1
     if not fitting:
-        misfit = [i for i in above[-1:] if sum(role_of(c) is not None for c in records[i]) > 1]
+        misfit = [i for i in above[-1:] if _is_named(records[i])]
         if misfit and separator not in (BLANKS, WIDE_BLANKS):
             return records[misfit[0]], misfit[0], start
         return None, start, start
     # A row of units may stand under the names, and a title above them.
     best = max(reversed(fitting), key=lambda i: _naming_score(records[i]))
     header = [*records[best]]
-    if header[0] == "#" and len(header) > width:
+    if _is_lead_in(header[0]) and len(header) > width:
         del header[0]
     header[0] = header[0].lstrip("# ")
     if best > 0 and len(set(header)) < len(header) and _runs_across(records[best - 1]):
         return _stacked(records[best - 1], header), best - 1, start
     # R leaves out the name of its column of row names.
-    return ["", *header] if len(header) == width - 1 else header, best, start
+    return ["", *header] if len(header) < width and separator == BLANKS else header, best, start
+
+
+def _is_named(header: Row | None) -> bool:
+    return sum(role_of(name) is not None for name in header or []) > 1
+
+
+def _is_lead_in(cell: str) -> bool:
+    """Such as the "#" of "# x y", or NIST's "Data:"."""
+    return cell == "#" or cell.endswith(":")
 
 
 def _naming_score(row: Row) -> int:
@@ -211,10 +229,12 @@ def _naming_score(row: Row) -> int:
 
 
 def _fits(row: Row, first: Row, width: int, separator: str) -> bool:
+    if all(map(cells.is_value, " ".join(row).split())):
+        return False
     if separator in (BLANKS, WIDE_BLANKS):
-        names = len(row) - (row[:1] == ["#"])
+        names = len(row) - _is_lead_in(row[0])
         numbered = names == width - 1 and first[0] == "1" and width > 2
-        return names == width or (numbered and sum(role_of(name) is not None for name in row) > 1)
+        return names == width or (numbered and _is_named(row))
     under = [name for name, cell in zip(row, first, strict=False) if cell]
     filled = sum(name != "" for name in under)
     return len(row) >= width - (first[-1] == "") and filled >= max(min(len(under), 2), 1) - (

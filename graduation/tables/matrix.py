@@ -23,7 +23,7 @@ def read_matrix(path: str, most: int = 2000) -> list[list[float]]:
     for number, line in enumerate(read_lines(path), start=1):
         text = line.partition("#")[0].replace('"', "").strip(" \t;,")
         texts = re.split(r"\s*[;\t]\s*|,?\s+", text)
-        if len(texts) == 1 and "," in text:
+        if len(texts) == 1 and "," in text and ";" not in line:
             texts, lone_commas = text.split(","), True
         elif "," in "".join(texts):
             decimal_commas = True

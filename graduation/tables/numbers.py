@@ -10,6 +10,7 @@ from graduation.arrays import Floats
 from graduation.errors import InputError
 from graduation.tables import cells
 from graduation.tables.cells import Mark
+from graduation.tables.layout import ONE_COLUMN
 from graduation.tables.printable import counted, quoted
 from graduation.tables.request import Notation
 from graduation.tables.table import Column, Table
@@ -24,6 +25,8 @@ def read_numbers(
     """NaN stands for what is missing. `counts` says that the column holds whole persons."""
     mark = notation.decimal if table.separator else "point"
     mark = mark or decimal_mark(table, column, notes, counts)
+    if mark == "comma" and table.separator == ONE_COLUMN and not table.has_header:
+        notes.append(f"{table.file}: its commas are read as decimal marks.")
     used = column.used()
     values = np.full(len(column.texts), np.nan)
     flagged, percent = np.zeros((2, len(values)), dtype=bool)

@@ -11,7 +11,7 @@ from graduation.tables.body import Body
 from graduation.tables.layout import HEAD_LINES, Layout, Row, split_lines, text_layout
 from graduation.tables.request import Progress, TableRequest
 from graduation.tables.table import Table
-from graduation.tables.text import decoded_lines, display_name, open_bytes
+from graduation.tables.text import decoded_lines, display_name, is_windows_1252, open_bytes
 
 ALL_NUMBERS = "all"
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -30,6 +30,8 @@ def read_table(path: str, request: TableRequest, notes: list[str], advance: Prog
             rows, layout = read_sheet(stream.read(), file, notation.sheet)
             records: Iterator[Row] = iter(rows)
         else:
+            if notation.encoding is None and is_windows_1252(stream):
+                notes.append(f"{file} is read as Windows-1252; --encoding names another code page.")
             lines = decoded_lines(stream, file, notation.encoding)
             head = list(islice(lines, HEAD_LINES))
             layout = text_layout(head, file, notation.decimal)

@@ -103,6 +103,9 @@ def _melted(table: Table, spread: Spread) -> Table:
         for index, column in enumerate(table.columns)
         if index not in indexes and not (is_total(column.name) and column.is_numeric)
     ]
+    if kept and kept[-1].name.isdigit() and not any(c.role in ("age", "time") for c in kept):
+        # The corner of such a table is often left empty.
+        kept[-1] = replace(kept[-1], name="year" if spread.keys() & {"age", "month"} else "age")
     refuse_too_large(len(table) * len(wide), len(kept) + len(spread) + 1, table.file)
     which = np.tile(np.arange(len(wide), dtype=np.int32), len(table))
     offsets = np.cumsum([0, *(len(column.texts) for column in wide[:-1])], dtype=np.int32)

@@ -9,7 +9,7 @@ from graduation.errors import InputError
 from graduation.tables import cells
 from graduation.tables.ages import parse_age
 from graduation.tables.dates import parse_date
-from graduation.tables.names import Role, is_total, match_name, measure_in
+from graduation.tables.names import Role, is_total, match_name, measure_in, sex_of
 from graduation.tables.printable import listed
 from graduation.tables.reader import ALL_NUMBERS
 from graduation.tables.request import Purpose, TableRequest
@@ -79,7 +79,7 @@ def _find_x(
 ) -> tuple[Column, ...]:
     for role in _X_ROLES[purpose]:
         found = [column for column in free if column.role == role and _has_digits(column)]
-        varied = [column for column in found if len(column.used()) > 1] or found
+        varied = [column for column in found if column.distinct > 1] or found
         if len(varied) > 1:
             raise _unclear(table, "x", varied, "--x")
         parts = [c for c in free if c.role in ("month", "quarter") and not _holds(c, "dates")]
@@ -171,7 +171,7 @@ def _exposure(table: Table, others: list[Column], x: tuple[Column, ...]) -> Colu
 
 def _varies_with(column: Column, x: tuple[Column, ...]) -> bool:
     sizes = [cells.to_number(text, "point") or 0.0 for text in column.sample]
-    few = bool(x) and 3 * len(column.used()) < len(x[0].used())
+    few = bool(x) and 3 * column.distinct < x[0].distinct
     return not few or min(sizes) >= 100
 
 
@@ -185,14 +185,17 @@ def _unclear(table: Table, what: str, columns: list[Column], option: str) -> Inp
     return InputError(f"it is not clear which column holds {what}.", file=table.file, mend=mend)
 
 
+def descriptions(table: Table) -> list[str]:
+    """What the file says of its values: in labels that all rows share, and in its title."""
+    shared = [c.text(0) for c in table.columns if not c.is_numeric and c.distinct == 1]
+    return [*shared, table.title]
+
+
 def measure_of(table: Table, column: Column) -> Role | None:
-    """What a column of values holds, by its name, else the file's title, else the file's name."""
+    """What a column of values holds, by its name, else its descriptions, else the file's name."""
     if column.role in ("rate", "events", "exposure", "population"):
         return column.role
-    contents = [
-        other.text(0)
-        for other in table.columns
-        if other.role is None and not other.is_numeric and len(other.used()) == 1
-    ]
+    # The HFD glues "RR" to its names, as in birthsRR.txt.
     name = Path(table.file).stem.replace("RR", " ")
-    return next(filter(None, map(measure_in, (*contents, table.title, name))), None)
+    said = [text for text in descriptions(table) if not sex_of(text)]
+    return next(filter(None, map(measure_in, (*said, name))), None)

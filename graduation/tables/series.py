@@ -50,7 +50,8 @@ def read_series(
     starts = np.concatenate([[0], np.flatnonzero(np.diff(series)) + 1, [len(frame)]])
     names = [[each.names[code] for code in each.codes[starts[:-1]].tolist()] for each in by]
     at, values = frame.positions, frame.values
-    optional = (values.get(name) for name in ("events", "exposure", "weights"))
+    events, exposure, weights = map(values.get, ("events", "exposure", "weights"))
+    line = frame.lines.astype(np.int64)
     return SeriesSet(
         file=frame.file,
         axis=at.axis,
@@ -58,7 +59,7 @@ def read_series(
         by=tuple(labels.column for labels in by),
         labels=list(zip(*names, strict=True)) or [()],
         starts=starts,
-        rows=Rows(at.x, at.width, at.open_end, y, *optional, frame.lines.astype(np.int64)),
+        rows=Rows(at.x, at.width, at.open_end, y, events, exposure, weights, line),
         notes=tuple(dict.fromkeys(notes)),
     )
 
@@ -115,7 +116,7 @@ def _read_pair(
         held = "events" if "events" in first.values else "rates"
         notes.append(f"The {held} are from {first.file}, the exposures from {second.file}.")
     first, second = (grouping.summed(each, request.sum_over, notes) for each in (first, second))
-    return joined(first, second, notes)
+    return joined(first, second, notes, oldest_together=purpose != "fertility")
 
 
 def _rescaled(frame: Frame, request: TableRequest, purpose: Purpose, notes: list[str]) -> Frame:

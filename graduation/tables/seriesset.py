@@ -101,7 +101,8 @@ class Series:
         # Steps of a third, written to a few decimals, are even all the same.
         multiples = np.rint(steps / step)
         uneven = np.abs(steps / step - multiples) > 0.02
-        if uneven.any() or np.median(multiples) > 2:
+        # Mostly long steps are no gaps: they are wider groups, or the short step is a stray.
+        if uneven.any() or np.median(multiples) > (2 if step == 1 else 1.5):
             raise self._uneven(int(np.argmax(uneven if uneven.any() else multiples == 1)))
         if multiples.sum() >= LONGEST_SERIES:
             cause = f"with its gaps the series passes the limit of {LONGEST_SERIES:,} points."

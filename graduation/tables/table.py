@@ -14,7 +14,7 @@ from graduation.tables import cells
 from graduation.tables.names import Role, find_name, role_of
 
 Codes = NDArray[np.int32]
-Texts = np.ndarray[Any, np.dtypes.StringDType]
+Texts = NDArray[Any]  # of NumPy's StringDType, which packs short texts into 16 bytes
 
 SAMPLE_SIZE = 2000
 
@@ -40,6 +40,12 @@ class Column:
     def used(self) -> Ints:
         """The places in `texts` that some row refers to."""
         return np.flatnonzero(np.bincount(self.codes, minlength=len(self.texts)))
+
+    @cached_property
+    def distinct(self) -> int:
+        """How many different texts the rows hold; roughly, where there are very many."""
+        used = self.used()
+        return len(set(self.texts[used].tolist())) if len(used) < 100_000 else len(used)
 
     @cached_property
     def sample(self) -> list[str]:

@@ -88,6 +88,13 @@ def _detected_encoding(head: bytes) -> str:
     return "utf-8"
 
 
+def is_windows_1252(stream: io.BufferedReader) -> bool:
+    """Whether the start of the file shows that it is in no kind of Unicode."""
+    head = stream.peek(1024)
+    spelled = codecs.getincrementaldecoder("utf-8")("replace").decode(head)
+    return _detected_encoding(head[:1024]) == "utf-8" and "\ufffd" in spelled
+
+
 def _decoder(stream: io.BufferedReader, name: str, encoding: str | None) -> io.TextIOWrapper:
     if encoding is None:
         encoding = _detected_encoding(stream.peek(1024)[:1024])

@@ -235,4 +235,5 @@ def _condition(text: str) -> tuple[str, str]:
     if not equals or not name.strip():
         mend = "Write it as COL=VALUE, such as --where sex=male."
         raise InputError(f"--where {text} is not a condition.", mend=mend)
-    return name.strip(), value.strip()
+    bounded = {">": f"{value.strip()}..", "<": f"..{value.strip()}"}
+    return name.rstrip("<>").strip(), bounded.get(name[-1], value.strip())
