@@ -1,0 +1,102 @@
+"""The manual's examples, and those in --help, run and print what they show."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import click
+import pytest
+
+import glid.cli
+import minsys.cli
+from tests.support import ROOT, SAMPLES, environment
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.S | re.M)
+
+
+def pages_with(language):
+    return [pytest.param(page, id=page.name) for page in PAGES if blocks(page, language)]
+
+
+@pytest.fixture
+def shell(tmp_path):
+    """Run a command line where the sample files are, with errors and output in one stream."""
+    shutil.copytree(SAMPLES, tmp_path / "sample_data")
+    (tmp_path / "run").write_text('#!/bin/sh\nexec "$@"\n')
+    (tmp_path / "run").chmod(0o755)
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+
+    def shell(command):
+        done = subprocess.run(
+            ["sh", "-c", command],
+            cwd=tmp_path,
+            env=environment(PATH=path),
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+        )
+        assert "Traceback" not in done.stdout, done.stdout
+        return done
+
+    return shell
+
+
+def examples(block):
+    for example in re.split(r"^\$ ", block.replace("\\\n", ""), flags=re.M)[1:]:
+        command, _, shown = example.partition("\n")
+        yield command, [line for line in shown.splitlines() if line.strip() not in ("", "...")]
+
+
+@pytest.mark.parametrize("page", pages_with("console"))
+def test_commands_print_what_the_page_shows(page, shell):
+    for block in blocks(page, "console"):
+        for command, shown in examples(block):
+            done = shell(command)
+            assert done.returncode == 0 or shown, f"{command}\n{done.stdout}"
+            printed = " ".join(done.stdout.split())
+            for line in shown:
+                for part in line.split("..."):
+                    assert " ".join(part.split()) in printed, f"{command}\n{done.stdout}"
+
+
+@pytest.mark.parametrize("page", pages_with("python"))
+def test_python_examples_run(page, shell, tmp_path):
+    (tmp_path / "example.py").write_text("\n".join(blocks(page, "python")))
+    done = shell("python -W error example.py")
+    assert done.returncode == 0, done.stdout
+    for promised in re.findall(r"^print\(.*  # (.*)$", page.read_text(), re.M):
+        assert promised in done.stdout
+
+
+def every_command():
+    for program in (glid.cli.program, minsys.cli.program):
+        yield pytest.param([program.name], id=program.name)
+        for name in program.list_commands(click.Context(program)):
+            yield pytest.param([program.name, name], id=f"{program.name} {name}")
+
+
+@pytest.mark.parametrize("words", every_command())
+def test_help_has_examples_that_run(words, shell):
+    text = shell(" ".join([*words, "--help"])).stdout
+    assert max(map(len, text.splitlines())) <= 80
+    shown = re.sub(r"\\\n\s*", "", text.partition("Examples")[2].partition("\nOptions:")[0])
+    commands = re.findall(r"^ +((?:glid|minsys) .*)$", shown, re.M)
+    assert commands
+    for command in commands:
+        done = shell(command)
+        assert done.returncode == 0, f"{command}\n{done.stdout}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    prose = re.sub(r"```.*?```|`.*?`", "", page.read_text(), flags=re.S)
+    for target in re.findall(r"\]\((?!https?:)([^)#]+)", prose):
+        assert (page.parent / target).exists()

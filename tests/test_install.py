@@ -1,0 +1,25 @@
+"""The wheel holds both programs and the samples, and needs nothing from the checkout."""
+
+import zipfile
+
+from hatchling.builders.wheel import WheelBuilder
+
+from tests.support import ROOT, SAMPLES, run
+
+
+def test_a_wheel_runs_both_programs_and_writes_its_samples(tmp_path):
+    (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
+    with zipfile.ZipFile(wheel) as archive:
+        archive.extractall(tmp_path / "site")
+    (scripts,) = (tmp_path / "site").glob("*.dist-info/entry_points.txt")
+    assert "glid = glid.__main__:main\nminsys = minsys.__main__:main" in scripts.read_text()
+    # A mark that only the unpacked copy has shows which copy runs.
+    (tmp_path / "site/graduation/sample_data/mark").write_text("")
+    installed = {"cwd": tmp_path, "env": {"PYTHONPATH": str(tmp_path / "site")}}
+
+    run("minsys", "samples", **installed)
+    written = {path.name for path in (tmp_path / "sample_data").iterdir()}
+    assert written == {path.name for path in SAMPLES.iterdir() if path.is_file()} | {"mark"}
+    assert "ALVSBYN" in run("minsys", "sample_data/alvsbyn.deck", **installed).stdout
+    run("glid", stdin="3\n2\n1\n50\nNO\n", **installed)
+    assert "0.903714E+01" in (tmp_path / "FRI2107.50").read_text()
