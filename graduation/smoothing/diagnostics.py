@@ -94,9 +94,8 @@ def diagnose(problem: Measurements, fit: Fit, order: int) -> Diagnostics:
     everywhere, tested = problem.residuals(fit.values)
     residuals = everywhere[tested]
     roughness = _roughness(problem, fit.values, order)
-    signed = problem.log or (problem.series.values < 0).any()
     rounding = _ROUNDING * np.abs(problem.values).max()
-    negative = 0 if signed else int(np.count_nonzero(fit.values < -rounding))
+    negative = count_negative(problem, fit.values)
     count, squares = len(residuals), float(residuals @ residuals)
     # What is left of an exact polynomial is rounding error, in which there is nothing to test.
     telling = np.abs(problem.values - fit.values)[tested] > rounding
@@ -115,6 +114,12 @@ def diagnose(problem: Measurements, fit: Fit, order: int) -> Diagnostics:
         roughness,
         negative,
     )
+
+
+def count_negative(problem: Measurements, fitted: Floats) -> int:
+    if problem.log or (problem.values < 0).any():
+        return 0
+    return int(np.count_nonzero(fitted < -_ROUNDING * problem.values.max()))
 
 
 def _roughness(problem: Measurements, fitted: Floats, order: int) -> Roughness:

@@ -56,6 +56,7 @@ def _from_family(problem: Measurements, family: Family) -> tuple[Weights, Gradua
         best.a,
         best.degree,
         None if unused else best.z,
+        "henderson" if family.henderson else None if family.main is None else "given",
         "musgrave" if family.musgrave else "optimal",
         chosen=chosen,
     )

@@ -14,7 +14,7 @@ from graduation.averages import Weights
 from graduation.averages.mains import exact_main
 from graduation.errors import InputError
 from graduation.smoothing.choice import Family
-from graduation.smoothing.diagnostics import diagnose
+from graduation.smoothing.diagnostics import count_negative, diagnose
 from graduation.smoothing.fit import Fit
 from graduation.smoothing.infant import error_of_first
 from graduation.smoothing.methods import AverageRequest, by_average, by_blend, by_whittaker
@@ -138,6 +138,11 @@ def _result(
         notes.append("The series is too short or regular for an ARIMA model; it has optimal tails.")
     if series.longest_gap > _LONG_GAP:
         notes.append(f"A gap of {series.longest_gap} values is filled, but that is a guess.")
+    if negative := count_negative(problem, fit.values):
+        notes.append(
+            f"{negative:,} of the graduated values {'is' if negative == 1 else 'are'} negative, "
+            "though no observation is. Graduating logarithms prevents that."
+        )
     checks = partial(diagnose, problem, fit, settings.z or 3)
     return Graduation(series.values, graduated, se, series.missing, settings, tuple(notes), checks)
 

@@ -29,6 +29,7 @@ class GraduationSettings:
     a: int | None = None
     degree: int | None = None
     z: int | None = None
+    main: Literal["henderson", "given"] | None = None
     tails: Tails | None = None
     arima: str | None = None
     smoothing: float | None = None
