@@ -10,6 +10,7 @@ from pathlib import Path
 from glid.smallfiles import find_file, numbered_lines
 from graduation.averages.mains import exact_degree, exact_main
 from graduation.errors import InputError
+from graduation.tables.text import display_name
 
 _MAX_SCALE = 30
 _CARD_COLUMNS = 72  # the rest of a card is its sequence number
@@ -57,22 +58,23 @@ class _Value:
 def read_main_average(name: str | Path, a: int | None = None) -> MainAverage:
     """Read r(1) .. r(a+1), or all 2a + 1, and the scale line. Without `a`, the file decides it."""
     path = find_file(name)
+    shown = display_name(path)
     try:
         cards = ((number, _without_sequence_number(line)) for number, line in numbered_lines(path))
         values = [_value(number, text) for number, text in cards if text]
         if not values:
             raise InputError("the file holds no coefficients.", mend="Give one on each line.")
-        likeliest = _likeliest(str(path), values)
+        likeliest = _likeliest(shown, values)
         if a is None:
-            return likeliest or _average(str(path), values, max(len(values) - 1, 1))
+            return likeliest or _average(shown, values, max(len(values) - 1, 1))
         try:
-            return _average(str(path), values, a)
+            return _average(shown, values, a)
         except InputError as error:
             if likeliest and likeliest.degree >= 0:
                 error.mend += f" As it stands, the file suits a = {likeliest.a}."
             raise
     except InputError as error:
-        raise error.at(str(path)) from None
+        raise error.at(shown) from None
 
 
 def _without_sequence_number(line: str) -> str:
@@ -86,7 +88,7 @@ def _value(line: int, text: str) -> _Value:
         several = len(re.findall(r"\d[\s,;]+[+\-.\d]", plain)) > 0
         raise InputError(
             "this is not one number." if several else "this is not a number.",
-            mend="Give one coefficient a line, such as -7533.0, 0,29177 or 5.5D3, and nothing else.",
+            mend="Give one coefficient a line, such as -7533.0 or 5.5D3, and nothing else.",
             place=f"line {line}",
             excerpt=(text[:80],),
         )
@@ -100,7 +102,7 @@ def _likeliest(name: str, values: list[_Value]) -> MainAverage | None:
         if a >= 1:
             with suppress(InputError):
                 readings.append(_average(name, values, a))
-    return min(readings, key=lambda average: abs(sum(average.weights) - 1), default=None)
+    return min(readings, key=lambda average: abs(float(sum(average.weights)) - 1), default=None)
 
 
 def _average(name: str, values: list[_Value], a: int) -> MainAverage:

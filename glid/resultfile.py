@@ -12,6 +12,7 @@ from graduation.averages.optimal import MAX_DEGREE
 from graduation.averages.properties import first_bias
 from graduation.averages.weights import PRINT_SCALE, Weights
 from graduation.errors import InputError
+from graduation.tables.text import display_name
 
 _LONGEST_M = 200  # digits; a file name has at most 255 characters
 _NAME = re.compile(r"(?:FRI|FST)(\d)(\d)(\d{2,3})\.", re.IGNORECASE | re.ASCII)
@@ -27,11 +28,11 @@ def result_name(weights: Weights) -> str:
     return f"FRI{settings}.{weights.m if short else format(Decimal(weights.m), '.6E')}"
 
 
-def result_lines(weights: Weights) -> list[str]:
-    """The table, an empty line, and TRACE if there is one."""
+def result_lines(weights: Weights, *, main_given: bool) -> list[str]:
+    """The table, an empty line, and TRACE unless the main average was given."""
     lines = ["".join(f" {cell:7d}" for cell in row) for row in weights.printed.tolist()]
     lines.append("")
-    if weights.printed_trace is not None:
+    if weights.printed_trace is not None and not main_given:
         lines.append(f"TRACE={_fortran_e(weights.printed_trace):>15}")
     return lines
 
@@ -54,7 +55,7 @@ def read_result(name: str | Path) -> Weights:
         _check_shape(table, [number for number, _ in lines])
         degree = _tail_degree(table)
     except InputError as error:
-        raise error.at(str(path)) from None
+        raise error.at(display_name(path)) from None
     named = _NAME.match(path.name)
     if named and int(named[3]) == len(table):
         return Weights(table, printed, min(degree, int(named[1])), False, int(named[2]))

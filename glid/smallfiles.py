@@ -1,34 +1,43 @@
 """Finding and reading the short text files of the 1984 program."""
 
+from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 
 from graduation.errors import InputError, LimitError
+from graduation.tables.printable import listed
+from graduation.tables.text import display_name, read_lines
 
-MAX_BYTES = 1_000_000
+MAX_LINES = 1000
+MAX_COLUMNS = 2000
 
 
 def find_file(name: str | Path) -> Path:
     """The file of that name, in any letter case if need be, as VMS would have found it."""
     path = Path(name)
-    try:
-        if path.exists():
-            return path
-        matches = sorted(p for p in path.parent.iterdir() if p.name.lower() == path.name.lower())
-    except (OSError, ValueError):
-        matches = []
-    if len(matches) == 1:
-        return matches[0]
-    if matches:
-        names = " and ".join(match.name for match in matches)
-        raise InputError(f"the name could mean {names}.", mend="Type it exactly.", file=str(name))
-    raise InputError("there is no such file.", mend="Check the name and folder.", file=str(name))
+    matches = []
+    # Whatever is wrong with the name is reported when the file is opened.
+    with suppress(OSError, ValueError):
+        if name != "-" and not path.exists():
+            folder = path.parent if path.parent == path else find_file(path.parent)
+            matches = sorted(p for p in folder.iterdir() if p.name.lower() == path.name.lower())
+    if len(matches) > 1:
+        cause = f"the name could mean any of {listed([match.name for match in matches])}."
+        raise InputError(cause, mend="Give it in its own letter case.", file=str(name))
+    return matches[0] if matches else path
 
 
 def numbered_lines(path: Path) -> list[tuple[int, str]]:
     """The lines that are not blank, each with its number."""
-    with path.open("rb") as stream:
-        data = stream.read(MAX_BYTES + 1)
-    if len(data) > MAX_BYTES:
-        raise LimitError("the file is past the limit of 1 MB for weights.", file=str(path))
-    lines = data.decode("utf-8-sig", "replace").splitlines()
-    return [(number, line) for number, line in enumerate(lines, 1) if line.strip()]
+    lines = []
+    for number, line in enumerate(islice(read_lines(path), MAX_LINES + 1), start=1):
+        if number > MAX_LINES or len(line) > MAX_COLUMNS:
+            raise LimitError(
+                f"a file of weights is limited to {MAX_LINES:,} lines of {MAX_COLUMNS:,} columns.",
+                mend="Check that this is the file you meant.",
+                file=display_name(path),
+                place=f"line {number}",
+            )
+        if line.strip():
+            lines.append((number, line))
+    return lines

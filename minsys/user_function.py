@@ -26,6 +26,7 @@ from graduation.errors import InputError
 
 _MODULE = "minsys_user_function"
 _DOMAIN_ERROR = re.compile(r"math domain error|expected a (positive|nonnegative) input")
+_SIGNAL_STATUSES = range(129, 160)  # how the program leaves when it is told to stop
 _Result = TypeVar("_Result")
 _Arguments = tuple[Floats | None, ...]
 
@@ -183,6 +184,8 @@ class UserFunction:
             with redirect_stdout(sys.stderr), warnings.catch_warnings(action="ignore"):
                 yield
         except (Exception, SystemExit) as error:
+            if isinstance(error, SystemExit) and error.code in _SIGNAL_STATUSES:
+                raise
             frames = traceback.walk_tb(error.__traceback__)
             lines = [line for frame, line in frames if frame.f_code.co_filename == self.file]
             said = str(error)

@@ -73,7 +73,7 @@ def fit_arima(
         if estimated and len(parameters) == orders.parameter_count + 1:
             parameters, level = parameters[:-1], float(parameters[-1])
         if not candidates:
-            orders.check(parameters, controls.partial_limit)
+            orders.check(parameters, nearest_root=1 / controls.partial_limit)
     differenced, kept = difference(values, orders)
     problem = Problem(differenced, orders, estimated)
     outcome = estimate(problem, parameters, level, method, controls, monitor or ignore)

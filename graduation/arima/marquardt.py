@@ -34,7 +34,7 @@ def marquardt(
                 if damping < 1 and -gradient @ step <= ROUNDING * total:
                     return Outcome(estimates, total, ArimaStatus.CONVERGED, number - 1, damping)
                 trial = _moved(problem, estimates, step)
-                if not problem.orders.invalid_kinds(trial.parameters, controls.partial_limit):
+                if problem.orders.is_valid(trial.parameters, controls.partial_limit):
                     filters = Filter(problem, trial.parameters)
                     if 0 < (lower := filters.sum_of_squares(trial)) < total:
                         break

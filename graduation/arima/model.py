@@ -7,9 +7,10 @@ from numbers import Integral
 from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from graduation.arima.errors import InvalidOrdersError, InvalidParametersError
-from graduation.arima.polynomials import lag_polynomial, to_partials
+from graduation.arima.polynomials import lag_polynomial, smallest_root, to_partials
 from graduation.arrays import Floats
 from graduation.errors import LimitError
 
@@ -115,19 +116,21 @@ class ArimaOrders:
             for kind, part in self.slices.items()
         }
 
+    def count(self, kind: str) -> int:
+        return self.slices[kind].stop - self.slices[kind].start
+
     def step(self, kind: str) -> int:
         return self.s if kind.startswith("seasonal") else 1
 
     def partials(self, parameters: Floats) -> Floats:
         return np.concatenate([to_partials(parameters[part]) for part in self.slices.values()])
 
-    def invalid_kinds(self, parameters: Floats, limit: float = 1.0) -> tuple[str, ...]:
-        """The kinds that are not stationary or invertible, with partials held to a limit."""
-        inside = np.abs(self.partials(parameters)) <= limit
-        return tuple(kind for kind, part in self.slices.items() if not inside[part].all())
+    def is_valid(self, parameters: Floats, limit: float) -> bool:
+        """Whether the model is stationary and invertible, with partials held to a limit."""
+        return bool(np.all(np.abs(self.partials(parameters)) <= limit))
 
-    def check(self, parameters: Floats, limit: float) -> None:
-        """Refuse parameters that do not suit these orders."""
+    def check(self, parameters: Floats, nearest_root: float) -> None:
+        """Refuse parameters that do not suit these orders, or have a root nearer to zero."""
         if parameters.shape != (self.parameter_count,):
             raise InvalidParametersError(
                 f"the model {self} has {self.parameter_count} parameters, "
@@ -136,7 +139,9 @@ class ArimaOrders:
             )
         if faults := [
             f"the {KIND_NAMES[kind]} parameters given are not {requirement(kind)}"
-            for kind in self.invalid_kinds(parameters, limit)
+            for kind, part in self.slices.items()
+            if not np.isfinite(parameters[part]).all()
+            or smallest_root(parameters[part]) < nearest_root
         ]:
             raise InvalidParametersError(
                 ", and ".join(faults) + ".", mend="Give values nearer to zero."
@@ -161,16 +166,19 @@ class ArimaModel:
     constant: float
     variance: float
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "parameters", np.array(self.parameters, dtype=float))
-        if self.parameters.shape != (self.orders.parameter_count,):
-            self.orders.check(self.parameters, 1.0)
-        if not (
-            np.isfinite([*self.parameters, self.constant]).all() and 0 <= self.variance < np.inf
-        ):
+    @classmethod
+    def of(
+        cls, orders: ArimaOrders, parameters: ArrayLike, constant: float, variance: float
+    ) -> Self:
+        """A model from known values, which are checked."""
+        values = np.array(parameters, dtype=float)
+        # Rounding can carry parameters that were fitted on the boundary a little past it.
+        orders.check(values, nearest_root=0.999)
+        if not (np.isfinite(constant) and 0 <= variance < np.inf):
             raise InvalidParametersError(
-                "a model's parameters must be finite, and its variance zero or more."
+                "the constant must be finite, and the variance zero or more."
             )
+        return cls(orders, values, float(constant), float(variance))
 
     @property
     def ar(self) -> Floats:

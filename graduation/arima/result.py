@@ -182,7 +182,7 @@ def summarise(problem: Problem, kept: Floats, outcome: Outcome, method: Method) 
 def _verdicts(model: ArimaModel) -> dict[str, ParameterVerdict]:
     verdicts = {}
     for kind, part in model.orders.slices.items():
-        if part.start == part.stop:
+        if not model.orders.count(kind):
             verdicts[kind] = ParameterVerdict.ABSENT
         elif smallest_root(model.parameters[part]) < BOUNDARY_ROOT:
             verdicts[kind] = ParameterVerdict.AT_BOUNDARY

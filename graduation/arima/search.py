@@ -92,6 +92,10 @@ class ArimaStatus(StrEnum):
     STALLED = "stalled"
 
     @property
+    def failed(self) -> bool:
+        return self in (ArimaStatus.ITERATION_LIMIT, ArimaStatus.STALLED)
+
+    @property
     def message(self) -> str:
         return {
             "converged": "The search converged.",

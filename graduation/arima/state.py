@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from statistics import NormalDist
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -52,13 +53,16 @@ class ArimaState:
     model: ArimaModel
     values: Floats
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "values", np.array(self.values, dtype=float))
-        length = sum(part_lengths(self.model.orders).values())
-        if self.values.shape != (length,) or not np.isfinite(self.values).all():
+    @classmethod
+    def of(cls, model: ArimaModel, values: ArrayLike) -> Self:
+        """A state from known values, which are checked."""
+        state = cls(model, as_series(values))
+        if len(state.values) != (length := sum(part_lengths(model.orders).values())):
             raise InvalidParametersError(
-                f"the state set of the model {self.model.orders} must be {length} finite numbers."
+                f"the state set of the model {model.orders} has {length} values, "
+                f"and {len(state.values)} were given."
             )
+        return state
 
     @property
     def parts(self) -> dict[str, Floats]:

@@ -90,19 +90,30 @@ def refinements(a: int, degree: int, z: int, m: int) -> Iterator[Estimate]:
 
 
 def solved(a: int, degree: int, z: int, m: int) -> Estimate:
-    """The optimal main average itself, by conjugate gradients, which end in exact arithmetic.
+    """The optimal main average itself. Only a weight that ties in rounding needs this.
 
-    Only a weight that lies exactly between two printed values needs this.
+    TRACE is quadratic, so minimising once along each of a set of conjugate directions ends at
+    the optimum.
     """
     main = _shortest_main(a, degree)
-    trace, gradient = trace_and_gradient(main, degree, z, m)
-    direction = gradient
-    while square := gradient.dot(gradient):
-        curvature = trace_and_gradient(main + direction, degree, z, m)[1] - gradient
-        main = (main - direction * (square / direction.dot(curvature))).reduced()
-        trace, gradient = trace_and_gradient(main, degree, z, m)
-        direction = (gradient + direction * (gradient.dot(gradient) / square)).reduced()
-    return Estimate(main, trace)
+    gradient = trace_and_gradient(main, degree, z, m)[1]
+    # Differences of this order vanish on the polynomials, so adding them keeps the constraints.
+    bump = difference_stencil(degree // 2 * 2 + 2)
+    done: list[tuple[Rationals, Rationals, Fraction]] = []
+    optimum = main
+    for start in range(a - degree // 2):
+        placed = zeros(2 * a + 1)
+        placed[start : start + len(bump)] = bump
+        direction = Rationals(placed + placed[::-1], 1)
+        response = trace_and_gradient(main + direction, degree, z, m)[1] - gradient
+        for earlier, earlier_response, curvature in done:
+            share = direction.dot(earlier_response) / curvature
+            direction = (direction - earlier * share).reduced()
+            response = (response - earlier_response * share).reduced()
+        curvature = direction.dot(response)
+        done.append((direction, response, curvature))
+        optimum = (optimum - direction * (direction.dot(gradient) / curvature)).reduced()
+    return Estimate(optimum, trace_and_gradient(optimum, degree, z, m)[0])
 
 
 def _pull(term: Term, main: Rationals) -> Integers:

@@ -34,8 +34,8 @@ class RowProperties:
 class FrequencyResponse:
     """Gain and phase, with a row for each frequency and a column for each column of the table.
 
-    A wave cos(2 pi f t) comes out as gain * cos(2 pi f t + phase). The gain is negative where a
-    wave is turned upside down, so that the phase stays within a quarter turn.
+    A wave cos(2 pi f t) comes out as gain * cos(2 pi f t + phase). The phase is in radians,
+    from -pi to pi, and is 0 where the wave vanishes.
     """
 
     frequencies: Floats
@@ -72,7 +72,6 @@ def frequency_response(weights: Weights, frequencies: ArrayLike | None = None) -
     cycles = np.linspace(0, 0.5, 401) if frequencies is None else np.ravel(frequencies) * 1.0
     waves = np.exp(2j * np.pi * np.outer(cycles, np.arange(len(weights.main))))
     response = (waves @ weights.table) / waves[:, : weights.a + 1]
-    sign = np.where(response.real < 0, -1.0, 1.0)
-    phase = np.where(np.abs(response) > _SILENT_GAIN, np.angle(sign * response), 0.0)
-    phase[:, -1] = 0.0  # the main average is symmetric
-    return FrequencyResponse(cycles, sign * np.abs(response), phase)
+    response[:, -1] = response[:, -1].real  # the main average is symmetric
+    gain = np.abs(response)
+    return FrequencyResponse(cycles, gain, np.where(gain > _SILENT_GAIN, np.angle(response), 0.0))

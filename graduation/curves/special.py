@@ -9,7 +9,7 @@ _LOG_SERIES_SLOPE = np.polyder(_LOG_SERIES)
 _STIRLING_TERMS = np.array(
     [1 / 156, -691 / 360360, 1 / 1188, -1 / 1680, 1 / 1260, -1 / 360, 1 / 12]
 )
-_STIRLING_SLOPES = _STIRLING_TERMS * np.arange(13, 0, -2)
+_STIRLING_SLOPES = _STIRLING_TERMS * np.arange(13.0, 0.0, -2.0)
 _SMALL = 2e-3
 _LARGEST_INVERSE = 0.1
 

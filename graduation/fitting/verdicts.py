@@ -1,0 +1,98 @@
+"""The separate verdicts on a fit: the search, the covariance, and things worth a remark."""
+
+from enum import IntEnum, IntFlag, auto
+
+
+class Status(IntEnum):
+    """How the search for the best parameters ended."""
+
+    CONVERGED = 0
+    NO_DATA = auto()
+    ALL_ZERO = auto()
+    TOO_FEW_POINTS = auto()
+    INVALID_DATA = auto()
+    BAD_START = auto()
+    STALLED = auto()
+    ITERATION_LIMIT = auto()
+    UNDETERMINED = auto()
+
+    @property
+    def message(self) -> str:
+        return _STATUS[self]
+
+
+class CovarianceStatus(IntEnum):
+    """Whether the covariance matrix, and all that rests on it, can be trusted."""
+
+    TRUSTWORTHY = 0
+    AT_BOUND = auto()
+    SINGULAR = auto()
+    NO_RESIDUALS = auto()
+    NOT_COMPUTED = auto()
+
+    @property
+    def message(self) -> str:
+        return _COVARIANCE[self]
+
+
+class Remark(IntFlag):
+    """What a reader of a fit should know, although it is no failure."""
+
+    MIRRORED = auto()
+    INCOMPLETE = auto()
+    ZEROS_LEFT_OUT = auto()
+    EVENTS_WITHOUT_EXPOSURE = auto()
+    OVERDISPERSED = auto()
+    SCALED = auto()
+    NO_EVENTS = auto()
+    NOT_POOLED = auto()
+
+    @property
+    def messages(self) -> list[str]:
+        return [_REMARKS[remark] for remark in self]
+
+
+_STATUS = {
+    Status.CONVERGED: "The search converged.",
+    Status.NO_DATA: "Not fitted: there are no usable observations.",
+    Status.ALL_ZERO: "Not fitted: every rate is zero.",
+    Status.TOO_FEW_POINTS: "Not fitted: there are fewer usable points than parameters.",
+    Status.INVALID_DATA: "Not fitted: a rate, count, exposure or weight is negative or infinite.",
+    Status.BAD_START: "Not fitted: the objective is not finite at the start values.",
+    Status.STALLED: (
+        "Not converged: the search stopped at an edge or a kink of this family of curves."
+    ),
+    Status.ITERATION_LIMIT: (
+        "Not converged: the parameters were still moving when the search reached its limit."
+    ),
+    Status.UNDETERMINED: "Not converged: these data do not determine the curve.",
+}
+_COVARIANCE = {
+    CovarianceStatus.TRUSTWORTHY: "The covariance matrix is well determined.",
+    CovarianceStatus.AT_BOUND: (
+        "A parameter is at its bound; the covariances treat it as if it were fixed there."
+    ),
+    CovarianceStatus.SINGULAR: (
+        "No covariances: the matrix is singular, so the data cannot tell some parameters apart."
+    ),
+    CovarianceStatus.NO_RESIDUALS: (
+        "No covariances: with as many parameters as points, no residuals are left to estimate them."
+    ),
+    CovarianceStatus.NOT_COMPUTED: "No covariances: there is no converged fit.",
+}
+_REMARKS = {
+    Remark.MIRRORED: "The curve is mirrored: its mean lies below its mode.",
+    Remark.INCOMPLETE: (
+        "The schedule is incomplete: the total and the mean age rest on the curve's shape at ages "
+        "that were not observed, and their intervals do not allow for that shape being wrong."
+    ),
+    Remark.ZEROS_LEFT_OUT: "Zero rates are left out of the estimation, as in 1974.",
+    Remark.EVENTS_WITHOUT_EXPOSURE: "Events at ages with no exposure are left out.",
+    Remark.OVERDISPERSED: (
+        "The rates stray from the curve by far more than chance, so standard errors that are not "
+        "scaled by the dispersion are too small."
+    ),
+    Remark.SCALED: "The covariances are scaled by the dispersion.",
+    Remark.NO_EVENTS: "There are no events here: the schedule is borrowed from the pool.",
+    Remark.NOT_POOLED: "Not pooled: the pool has no other schedule with data, or no common curve.",
+}

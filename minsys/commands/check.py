@@ -1,0 +1,35 @@
+"""`minsys check`: explain a deck and list its problems, without fitting."""
+
+import click
+
+from graduation.errors import InputError
+from graduation.tables.printable import counted
+from graduation.tables.text import display_name
+from graduation.terminal.options import output_options
+from graduation.terminal.output import Output
+from minsys.deck.checking import Check, check_record, check_report
+from minsys.deck.inputs import DeckRequest, deck_options
+
+
+@click.command("check")
+@deck_options
+@click.option("--problems", is_flag=True, help="List the problems only, not every card.")
+@output_options(csv=False, plot=False)
+def command(request: DeckRequest, problems: bool, output: Output) -> None:
+    """Explain each card of a deck, and list all its problems.
+
+    Nothing is fitted. Give the options that you will run the deck with. The exit status is 2 if
+    the deck has an error, and 0 if it has only warnings.
+
+    \b
+    Examples:
+      minsys check sample_data/alvsbyn.deck
+      minsys check sample_data/tape.deck --tape sample_data/alvsbyn.tape --problems
+    """
+    check = Check(request, explaining=not problems)
+    output.emit(report=lambda: check_report(check), json=lambda: check_record(check))
+    if check.errors and output.at_terminal:
+        raise SystemExit(2)
+    if check.errors:
+        cause = f"the check found {counted(check.errors, 'error')}."
+        raise InputError(cause, file=display_name(request.deck))

@@ -1,0 +1,69 @@
+"""`minsys punch`: turn a table into a deck, or into a tape and its deck."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import click
+
+from graduation.tables.request import TableRequest
+from graduation.terminal.messages import note
+from graduation.terminal.options import check_destination, output_options, table_options
+from graduation.terminal.output import Output
+from graduation.terminal.reading import load_series
+from minsys.deck.parameter_card import Family
+from minsys.deck.punching import CURVES, Punch, PunchRequest
+
+
+@click.command("punch")
+@click.option(
+    "--curve", type=click.Choice(list(CURVES)), default="hadwiger", help="Hadwiger unless given."
+)
+@click.option(
+    "--method",
+    type=click.Choice(["chi2", "ols"]),
+    help="The weights; chi2 (K3=1) where there are exposures, else ols (K3=0).",
+)
+@click.option("--trim", is_flag=True, help="Have the deck leave out ages with under 5 events.")
+@click.option("--rates-only", is_flag=True, help="Punch no exposures (K2=4).")
+@click.option(
+    "--exponents",
+    is_flag=True,
+    help="Punch an exposure of a million or more with an exponent, to five digits.",
+)
+@click.option(
+    "--tape",
+    type=click.Path(readable=False),
+    metavar="FILE",
+    help="Write the data to this tape; the deck then only asks for them (K2=3).",
+)
+@table_options("x", "y", "events", "exposure")
+@output_options(json=False, csv=False, plot=False)
+def command(table: TableRequest, tape: str | None, output: Output, **choices: Any) -> None:
+    """Turn a table into a deck, or a tape.
+
+    Each schedule in the table becomes one data set. A value too wide for its field is refused.
+
+    \b
+    Examples:
+      minsys punch sample_data/alvsbyn_fertility.csv --sum-over year --trim
+      minsys punch sample_data/alvsbyn_fertility.csv --tape years.tape -o years.deck
+    """
+    if tape is not None:
+        if tape == "-" and output.path is None:
+            raise click.UsageError("With --tape -, give -o FILE for the deck.")
+        check_destination(tape, "tape")
+    request = PunchRequest(on_tape=tape is not None, **choices)
+    punch = Punch(load_series(table, "fertility"), request)
+    for text in punch.notes:
+        note(text)
+    if CURVES[request.curve][0] is Family.USER:
+        note("Run this deck with --function beta.")
+    if tape is not None:
+        _write(Output(path=None if tape == "-" else tape), punch.tape())
+    _write(output, punch.deck())
+
+
+def _write(output: Output, lines: Iterable[str]) -> None:
+    with output.stream() as stream:
+        for line in lines:
+            stream.write(line + "\n")

@@ -1,0 +1,1 @@
+"""Card decks and tapes in the 1974 formats: reading, checking, running and punching them."""

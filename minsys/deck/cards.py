@@ -1,0 +1,136 @@
+"""Cards as numbered lines, and the place where a reader sends what it finds on them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from graduation.errors import InputError
+
+CARD_WIDTH = 80
+SEQUENCE_START = 72  # columns 73-80 may hold a sequence number
+_MARGIN = 28  # columns shown on each side of a mark in a line too long to show whole
+
+
+@dataclass(frozen=True)
+class Card:
+    """A card of a deck, or a record of a tape. Columns count from 0 in code and from 1 in text."""
+
+    file: str
+    number: int
+    text: str
+    noun: str = "card"
+
+    def problem(
+        self,
+        cause: str,
+        mend: str = "",
+        *,
+        span: tuple[int, int] | None = None,
+        field: str = "",
+        should_be: str = "",
+    ) -> InputError:
+        """A message about this card, which shows it with the columns of `span` marked."""
+        place = f"{self.noun} {self.number}"
+        if span:
+            place += f", column{'s' * (span[1] > span[0] + 1)} {columns(span)}"
+        if field:
+            place += f" ({field})"
+        excerpt = self._marked(span)
+        if should_be:
+            excerpt += ("The card as it should be:", should_be)
+        return InputError(cause, mend=mend, file=self.file, place=place, excerpt=excerpt)
+
+    def _marked(self, span: tuple[int, int] | None) -> tuple[str, ...]:
+        start, stop = span or (0, 0)
+        first = max(start - _MARGIN, 0) if stop > CARD_WIDTH else 0
+        shown = visible(self.text[first : first + CARD_WIDTH])
+        marks = (" " * (start - first) + "^" * (stop - start))[:CARD_WIDTH]
+        return tuple(line for line in (shown, marks) if line)
+
+
+def columns(span: tuple[int, int]) -> str:
+    return f"{span[0] + 1}-{span[1]}" if span[1] > span[0] + 1 else str(span[1])
+
+
+def visible(text: str) -> str:
+    """The text with one visible character for each that would disturb the columns."""
+    return "".join(character if character.isprintable() else "?" for character in text)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One field of a card, and what it was taken to mean."""
+
+    span: tuple[int, int]
+    name: str
+    value: float | str
+    meaning: str = ""
+
+
+class Findings:
+    """Receives what the reader finds. Running stops at the first error; checking reads on."""
+
+    explaining = False
+
+    def __init__(self) -> None:
+        self._warnings: list[InputError] = []
+
+    def error(self, problem: InputError) -> None:
+        raise problem
+
+    def absent(self, problem: InputError) -> None:
+        """A file that running needs, and checking can do without."""
+        self.error(problem)
+
+    def warning(self, problem: InputError) -> None:
+        """Something that was read, though perhaps not as it was meant."""
+        self._warnings.append(problem)
+
+    def take_warnings(self) -> tuple[InputError, ...]:
+        """The warnings since this was last called."""
+        taken, self._warnings = tuple(self._warnings), []
+        return taken
+
+    def card(self, card: Card, role: str, readings: Iterable[Reading]) -> None:
+        """A card that has been read. `readings` is filled only when `explaining`."""
+
+
+class Hopper:
+    """The cards of a deck, taken one at a time, with a look past any run of blank ones."""
+
+    def __init__(self, lines: Iterable[str], file: str) -> None:
+        self.file = file
+        self.taken = 0
+        self._lines = iter(lines)
+        self._blanks = 0
+        self._ahead = ""
+
+    def next_punched(self) -> Card | None:
+        """The next card that is not blank, left in place; None if only blank ones remain."""
+        while not self._ahead:
+            line = next(self._lines, None)
+            if line is None:
+                return None
+            if line.strip():
+                self._ahead = line.rstrip()
+            else:
+                self._blanks += 1
+        return Card(self.file, self.taken + self._blanks + 1, self._ahead)
+
+    def take(self, wanted: str, mend: str) -> Card:
+        """The next card, which the deck must have."""
+        if self.next_punched() is None and not self._blanks:
+            raise self.ended(wanted, mend)
+        self.taken += 1
+        if self._blanks:
+            self._blanks -= 1
+            return Card(self.file, self.taken, "")
+        text, self._ahead = self._ahead, ""
+        return Card(self.file, self.taken, text)
+
+    def ended(self, wanted: str, mend: str) -> InputError:
+        return InputError(
+            f"the deck ends where {wanted} should be.",
+            mend=mend,
+            file=self.file,
+            place=f"card {self.taken + 1}",
+        )
