@@ -12,7 +12,7 @@ from graduation.smoothing.infant import has_infant_peak
 from graduation.tables.printable import counted
 from graduation.tables.seriesset import Series
 
-_WIDE_RANGE = 100
+_WIDE_RANGE = 50
 
 
 @dataclass(frozen=True)
@@ -134,8 +134,9 @@ def _hints(series: Series, result: Graduation, peak: bool) -> tuple[str, ...]:
             "Age 0 stands far above the next ages and distorts them; "
             "--infant apart keeps it as observed."
         )
-    if not result.settings.log and series.axis.kind == "age":
-        low, high = np.nanquantile(result.observed, [0.15, 0.95])
-        if 0 < _WIDE_RANGE * low < high and np.nanargmax(result.graduated) > 0.8 * len(result.se):
+    rates = result.observed[result.observed > 0]
+    if not result.settings.log and series.axis.kind == "age" and len(rates):
+        low, high = np.quantile(rates, [0.1, 0.95])
+        if _WIDE_RANGE * low < high and rates.argmax() > 0.8 * len(rates):
             hints.append("Rates that grow so steeply are graduated better with --log.")
     return tuple(hints)

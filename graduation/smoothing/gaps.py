@@ -50,20 +50,24 @@ class Filling:
 
 def plan_filling(missing: Bools, weights: Floats, degree: int, a: int) -> Filling:
     """Fill by weighted least squares on about as many neighbours as the average itself heeds."""
-    if not missing.any():
-        return Filling(missing, None)
     from scipy.sparse import vstack
 
     known, absent = np.flatnonzero(~missing), np.flatnonzero(missing)
-    side = max(degree + 1, min(round(0.7 * a), _MOST_NEIGHBOURS_A_SIDE))
-    count = min(2 * side, len(known))
-    parts = [_sparse(np.ones((len(known), 1)), known[:, None], len(missing))]
-    for places in _batches(absent, count * (degree + 1)):
-        first = np.clip(np.searchsorted(known, places) - side, 0, len(known) - count)
-        neighbours = known[first[:, None] + np.arange(count)]
-        rows = _local_polynomials(places, neighbours, weights[neighbours], degree)
-        parts.append(_sparse(rows, neighbours, len(missing)))
-    return Filling(missing, vstack(parts, format="csr")[np.argsort(np.r_[known, absent])])
+    later = np.searchsorted(known, absent)
+    gaps = np.diff(np.r_[-1, known, len(missing)])[later] - 1
+    # The further a polynomial must reach, the wider its base; most of all beyond the data.
+    reach = np.where((later == 0) | (later == len(known)), 3 * gaps // 2, gaps)
+    sides = np.maximum(np.clip(reach, round(0.7 * a), _MOST_NEIGHBOURS_A_SIDE), degree + 1)
+    parts, order = [_sparse(np.ones((len(known), 1)), known[:, None], len(missing))], [known]
+    for side in np.unique(sides).tolist():
+        count = min(2 * side, len(known))
+        for places in _batches(absent[sides == side], count * (degree + 1)):
+            first = np.clip(np.searchsorted(known, places) - side, 0, len(known) - count)
+            neighbours = known[first[:, None] + np.arange(count)]
+            rows = _local_polynomials(places, neighbours, weights[neighbours], degree)
+            parts.append(_sparse(rows, neighbours, len(missing)))
+            order.append(places)
+    return Filling(missing, vstack(parts, format="csr")[np.argsort(np.concatenate(order))])
 
 
 def _local_polynomials(places: Ints, neighbours: Ints, weights: Floats, degree: int) -> Floats:
@@ -71,7 +75,9 @@ def _local_polynomials(places: Ints, neighbours: Ints, weights: Floats, degree: 
     first, last = neighbours[:, :1], neighbours[:, -1:]
     scaled = (2 * np.column_stack([neighbours, places]) - first - last) / (last - first)
     basis = np.polynomial.legendre.legvander(scaled, degree)
-    roots = np.sqrt(np.maximum(weights / weights.max(axis=1, keepdims=True), 1e-6))
+    # Poor neighbours count for less, but good ones far away must not outweigh the near ones.
+    enough = np.quantile(weights, 0.25, axis=1, keepdims=True)
+    roots = np.sqrt(np.clip(weights / enough, 1e-6, 1))
     q, r = np.linalg.qr(roots[:, :, None] * basis[:, :-1])
     return np.asarray(roots * (q @ np.linalg.solve(r.mT, basis[:, -1, :, None]))[:, :, 0])
 

@@ -30,10 +30,12 @@ def by_average(problem: Measurements, request: AverageRequest) -> Outcome:
         weights, settings = _from_family(problem, request.source)
     else:
         weights, settings = request.source, _of_table(problem, request.source)
-    average, filling = MovingAverage.of(weights.table), Filling(problem.series.missing, None)
-    if problem.series.missing.any():
+    average, filling = MovingAverage.of(weights.table), Filling(problem.unfilled, None)
+    if problem.unfilled.any():
         degree = min(max(settings.degree or 0, 1), problem.series.count - 1)
-        filling = plan_filling(problem.series.missing, problem.weights, degree, weights.a)
+        filling = plan_filling(
+            problem.unfilled, problem.series.bridged(problem.weights), degree, weights.a
+        )
     if request.tails == "arima":
         from graduation.smoothing.extension import arima_tails
 
@@ -45,6 +47,9 @@ def by_average(problem: Measurements, request: AverageRequest) -> Outcome:
 def _from_family(problem: Measurements, family: Family) -> tuple[Weights, GraduationSettings]:
     length = len(problem.values)
     candidates = family.candidates(length, problem.series.count)
+    if problem.known_scale and not problem.log:
+        # Rates are curved, so an average exact only for lines would misstate the total of events.
+        candidates = [each for each in candidates if each.degree > 1] or candidates
     best = least_risk(problem, family, candidates) if len(candidates) > 1 else candidates[0]
     unused = ("degree", "z") if family.fixes_all_weights else ()
     chosen = tuple(

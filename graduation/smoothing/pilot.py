@@ -8,6 +8,8 @@ import math
 from contextlib import suppress
 from dataclasses import dataclass
 
+import numpy as np
+
 from graduation.errors import InputError
 from graduation.smoothing.fit import Fit, blended, shares_by
 from graduation.smoothing.penalised import Likelihood, Penalty, Solution
@@ -15,11 +17,12 @@ from graduation.smoothing.whittaker import graduate_by_reml
 
 # REML often cannot tell a stiff graduation from a straight line; this prior on lambda leans the
 # other way. It and the constants below were set on the development part of the quality benchmark.
-_LEAN = 0.5
-_TILTS = (-8.0, -4.0, 4.0, 8.0)
+_LEAN = 0.8
+_TILTS = (-12.0, -8.0, -4.0, 4.0, 8.0, 12.0)
 _TILT_SD = 3.0
+_TILT_TO_SPARSE = 4.0
 _LONGEST_TILTED = 20_000
-_PRIOR = {"whittaker 2": 0.6, "whittaker 3": 0.2, "average": 0.2}
+_PRIOR = {"whittaker 2": 0.8, "whittaker 3": 0.07, "average": 0.13}
 _TEMPERATURE = 2.0
 
 
@@ -67,8 +70,12 @@ def _over_tilts(data: Likelihood, level: Solution) -> Fit:
         with suppress(InputError):
             penalty = Penalty(length, 2, tilt)
             solutions[tilt] = graduate_by_reml(data, penalty, lean=_LEAN, near=level)
+    # The prior is Student's t; in doubt it prefers stiffness at the end with less information.
+    centre = -_TILT_TO_SPARSE * np.average(np.linspace(-1, 1, length), weights=data.weights)
     scores = [
-        solution.criterion + _LEAN * math.log(solution.smoothing) + (tilt / _TILT_SD) ** 2
+        solution.criterion
+        + _LEAN * math.log(solution.smoothing)
+        + 4 * math.log1p(((tilt - centre) / _TILT_SD) ** 2 / 3)
         for tilt, solution in solutions.items()
     ]
     return blended([Fit.of(solution) for solution in solutions.values()], shares_by(scores))

@@ -53,6 +53,11 @@ class Measurements:
         series = self.series
         return series.weights is None and series.events is None and not series.missing.any()
 
+    @property
+    def unfilled(self) -> Bools:
+        """The gaps that an average must fill for itself."""
+        return self.series.missing
+
     def likelihood(self, order: int) -> Likelihood:
         return Normal(self.values, self.weights, self.known_scale)
 
@@ -101,8 +106,11 @@ class Rates(Measurements):
         return self.exposure**2 / np.maximum(self.expected, _FEWEST_EXPECTED)
 
     def yardstick(self) -> tuple[Floats, Floats]:
-        """Errors count in proportion to the rate, but less where hardly any event is expected."""
-        return unlogged(self.pilot.values), (self.exposure / (self.expected + 2)) ** 2
+        """Errors count relative to the rate: little where hardly any event is expected, and
+        more where events are so many that a misfit would show."""
+        sizes = self.expected if self.log else self.exposure
+        costs = (sizes / (self.expected + 2)) ** 2 * (1 + self.expected / 100)
+        return self.pilot.values if self.log else unlogged(self.pilot.values), costs
 
     def residuals(self, fitted: Floats) -> tuple[Floats, Bools]:
         """Pearson's; they are far from normal where less than one event is expected."""
@@ -137,14 +145,16 @@ class LogRates(Rates):
     def variances(self) -> Floats:
         return self.expected / (self.expected + self._few) ** 2
 
+    @cached_property
+    def unfilled(self) -> Bools:
+        """Among few events the pilot fills a gap: a polynomial through such values runs wild."""
+        return self.series.missing & (self.series.bridged(self.expected) >= MANY_EVENTS)
+
     def likelihood(self, order: int) -> Likelihood:
         return Poisson(self.events, self.exposure, order)
 
-    def yardstick(self) -> tuple[Floats, Floats]:
-        return self.pilot.values, (self.expected / (self.expected + 2)) ** 2
-
     def borrowed_error(self) -> Floats:
-        return self._few / (self.expected + 1) * ~self.series.missing * self.pilot.se
+        return self._few / (self.expected + 1) * ~self.unfilled * self.pilot.se
 
 
 def problem_of(series: Observations, log: bool) -> Measurements:
