@@ -93,7 +93,7 @@ def polynomial_trend(
 
     noise = float(weight @ (4 * np.finfo(float).eps * values) ** 2)
 
-    def variation(sum_of_squares: float, df: int) -> Variation:
+    def variation(sum_of_squares: Floats, df: int) -> Variation:
         # An exact fit leaves rounding error, and tests against that would be made up.
         return Variation(float(sum_of_squares) if df and sum_of_squares > noise else 0.0, df)
 

@@ -105,9 +105,11 @@ def canonical_ratio(problem: Problem, negligible: float) -> CanonicalRatio:
         factor, null_degree = axes.transform(factor)
         log_factor += factor.ndim * log_spread
         damping = factor.ndim - null_degree
+        if not factor.any():
+            a, pole = np.zeros_like(a), 0  # every moment is zero, whatever the ratio does
     # Where x'Bx = u^2 is small the ratio grows like u^-pole and the factor shrinks like u^damping,
     # and the volume element is u^(rank-1) du.
-    unlimited = pole == 0 or (factor is not None and not factor.any())
+    exists_up_to = (int((~null).sum()) + damping - 1) // pole if pole else None
     return CanonicalRatio(
         a=a,
         eigenvalues=np.where(null, 0.0, eigenvalues),
@@ -115,7 +117,7 @@ def canonical_ratio(problem: Problem, negligible: float) -> CanonicalRatio:
         factor=factor,
         log_ratio_scale=log_a - log_b,
         log_factor_scale=log_factor,
-        exists_up_to=None if unlimited else (int((~null).sum()) + damping - 1) // pole,
+        exists_up_to=exists_up_to,
         b_rounding=np.where(null[:, None] | null, 0.0, rounding),
         cov_rounding=cov_rounding,
     )
@@ -135,7 +137,7 @@ def _cholesky(cov: Floats) -> tuple[Floats, Floats, float]:
         mend="Check its signs, and leave out any variable that the others determine.",
     )
     try:
-        root = np.linalg.cholesky(cov)
+        root = np.asarray(np.linalg.cholesky(cov), dtype=float)
     except np.linalg.LinAlgError:
         raise refusal from None
     deviations = np.sqrt(cov.diagonal())

@@ -79,7 +79,8 @@ def _sums(
             advance()
     weights = np.exp(log_weights)
     sizes = weights * _uncancelled(moments)
-    return np.array([weights * moments, sizes, sizes * laws.rounding]).sum(axis=1)
+    sums: Floats = np.sum([weights * moments, sizes, sizes * laws.rounding], axis=1)
+    return sums
 
 
 def _uncancelled(moments: Floats) -> Floats:
