@@ -51,7 +51,8 @@ def growth(values: Floats) -> None:
         "whittaker": lambda n: graduate(values[:n], method="whittaker"),
     }
     for name, work in works.items():
-        short, long = best_time(partial(work, POINTS // 10), 2), best_time(partial(work, POINTS), 1)
+        short = best_time(partial(work, POINTS // 10), 2)
+        long = best_time(partial(work, POINTS), 3 if short < 0.5 else 1)
         size = peak_bytes(partial(work, POINTS // 10)) / (POINTS // 10)
         verdict(
             f"{name}, 1 and 10 million points",
@@ -78,7 +79,6 @@ def commands(values: Floats) -> None:
 
 def main() -> None:
     values = series(POINTS)
-    # A child's peak memory starts from its parent's, so the commands go first.
     commands(values)
     beside_savgol(values)
     growth(values)

@@ -39,10 +39,15 @@ class Filling:
         touching = MovingAverage(np.ones(2 * a + 1), np.ones((a, reach)))
         affected = np.flatnonzero(touching.apply(self.missing.astype(float)))
         for places in _batches(affected, reach):
-            rows = _sparse(*average.rows(places, length), length) @ self.matrix
+            weights, columns = average.rows(places, length)
+            # A sparse product costs as much as its factors are wide, so cut out the part in use.
+            part = self.matrix[columns.min() : columns.max() + 1]
+            first = part.indices.min()
+            part = part[:, first : part.indices.max() + 1]
+            rows = _sparse(weights, columns - columns.min(), part.shape[0]) @ part
             owners = np.repeat(np.arange(len(places)), np.diff(rows.indptr))
-            own = rows.data * (rows.indices == places[owners])
-            shares = rows.data**2 * variances[rows.indices]
+            own = rows.data * (first + rows.indices == places[owners])
+            shares = rows.data**2 * variances[first + rows.indices]
             spread[places] = np.bincount(owners, shares, len(places))
             leverage[places] = np.bincount(owners, own, len(places))
         return spread, leverage

@@ -13,6 +13,7 @@ _SIMULATED_VALUES = 1_000_000
 _FEWEST_SERIES = 4
 _BATCH = 500
 _SEED = 1984
+_NEGLIGIBLE = 1e-9
 
 Residuals = Callable[[Floats], Floats]
 
@@ -43,15 +44,21 @@ def null_distribution(graduate: Callable[[Floats], Floats], sd: Floats, tested: 
 
 
 def _exact(residuals: Residuals, length: int) -> Null:
-    from graduation.quadforms import MatrixError, ratio_moments
+    from graduation.quadforms import ratio_moments
 
     responses = residuals(np.eye(length))
-    steps = np.diff(responses)
     df = float(np.sum(responses**2))
-    try:
-        mean, square = ratio_moments(steps @ steps.T, responses @ responses.T, upto=2).moments
-    except MatrixError:
+    # The ratio is bounded, so all its moments exist. Dropping the directions that the graduation
+    # reproduces makes the denominator definite, and rounding cannot then suggest otherwise.
+    variances, directions = np.linalg.eigh(responses.T @ responses)
+    kept = variances > _NEGLIGIBLE * variances[-1]
+    if np.count_nonzero(kept) < 2:
         return Null(df, math.nan, math.nan, exact=True)
+    variances = variances[kept] / variances[-1]
+    steps = np.diff(directions[:, kept] * np.sqrt(variances), axis=0)
+    mean, square = ratio_moments(
+        steps.T @ steps, np.diag(variances), upto=2, negligible=_NEGLIGIBLE / 100
+    ).moments
     return Null(df, float(mean), math.sqrt(max(square - mean**2, 0)), exact=True)
 
 

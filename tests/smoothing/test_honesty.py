@@ -67,3 +67,21 @@ def test_too_much_smoothing_is_found_out():
     checks = graduate(events=events, exposure=np.full(90, 1e5), a=25, degree=1, z=2).diagnostics
     assert max(checks.chi_square.p, checks.runs.p, checks.von_neumann.p) < 1e-4
     assert "structure is left" in checks.von_neumann.verdict
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_short_gappy_series_can_always_be_checked(seed):
+    rng = np.random.default_rng(seed)
+    y = rng.integers(1, 9, int(rng.integers(6, 14))) * 10.0 ** rng.integers(-20, 20)
+    y[1:-3][rng.random(len(y) - 4) < 0.4] = np.nan
+    for options in (
+        {},
+        {"method": "whittaker"},
+        {"method": "best", "log": True},
+        {"tails": "musgrave"},
+        {"tails": "arima"},
+    ):
+        result = graduate(y, **options)
+        test = result.diagnostics.von_neumann
+        assert np.isfinite(result.graduated).all()
+        assert test is None or 0 < test.mean < 4
