@@ -1,0 +1,150 @@
+"""Empirical Bayes: the regions of a pool take their parameters from one normal distribution.
+
+Each region's likelihood is replaced by its quadratic at the posterior mode (Laplace), and the
+distribution's mean and covariance are found by restricted EM on that linear model. A score of small
+regions cannot settle a covariance matrix alone, so it has a weak prior of its own.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from graduation.arrays import Bools, Floats, Ints
+from graduation.curves import Curve
+from graduation.fitting.linear import diagonal, dot, inverse, times
+from graduation.fitting.problem import Problem
+from graduation.fitting.schedules import Schedules
+from graduation.fitting.search import Model, search
+from graduation.fitting.solver import Settings, minimise
+from graduation.fitting.summary import Estimates
+from graduation.fitting.verdicts import Status
+
+# Before the data speak, regions are taken to differ as fits to this many births would by chance,
+# and that belief counts as so many regions.
+PRIOR_BIRTHS = 150.0
+PRIOR_REGIONS = 4.0
+_ROUNDS = 4
+_EM_STEPS = 15
+# A region with no births where the pool expects this many says nothing about the other regions.
+_IMPLAUSIBLE_ZERO = 10.0
+_POSITIVE = ("total", "variance", "peak rate", "width")
+
+
+def pool_schedules(model: Model, schedules: Schedules, pools: Ints) -> tuple[Estimates, Bools]:
+    """Posterior modes and covariances, and which schedules have them. `pools` run 0, 0, 1, ..."""
+    problem = model.problem(schedules, "poisson")
+    valid = schedules.obstacles(0) != Status.INVALID_DATA
+    problem = replace(problem, y=problem.y * valid, weights=np.where(valid, problem.weights, 0.0))
+    common = _common_curves(model, schedules, problem, pools)
+    with_data = np.bincount(pools, problem.weights.any(axis=0))[pools] - problem.weights.any(axis=0)
+    pooled = valid & (with_data > 0) & np.isfinite(common[0, pools])
+    k, m = len(common), len(pools)
+    found = Estimates(np.zeros((k, m)), np.zeros(m, np.int64), np.zeros((k, k, m)), np.zeros(m))
+    if pooled.any():
+        rows = np.flatnonzero(pooled)
+        own_pools = np.unique(pools[rows], return_inverse=True)[1]
+        part = _shrink(problem.take(rows), common[:, pools[rows]], own_pools)
+        for name, array in vars(found).items():
+            array[..., rows] = getattr(part, name)
+    return found, pooled
+
+
+def _sums(values: Floats, pools: Ints) -> Floats:
+    return np.add.reduceat(values, np.flatnonzero(np.diff(pools, prepend=-1)), axis=-1)
+
+
+def _common_curves(model: Model, schedules: Schedules, problem: Problem, pools: Ints) -> Floats:
+    """The parameters (k, pools) of each pool's events together; NaN where there are none."""
+    exposure = _sums(problem.weights, pools).T
+    merged = replace(
+        schedules, rates=_sums(problem.y * problem.weights, pools).T / exposure, exposure=exposure
+    )
+    found = search(model, merged, model.problem(merged, "poisson"))
+    fitted = (found.status == Status.CONVERGED) & (merged.obstacles(model.free_count) == 0)
+    return np.where(fitted, found.parameters, np.nan)
+
+
+def _shrink(problem: Problem, common: Floats, pools: Ints) -> Estimates:
+    meanings = problem.curve.meanings or [""] * len(common)
+    logged = np.array([any(word in meaning for word in _POSITIVE) for meaning in meanings])
+    problem = replace(problem, curve=_with_logs(problem.curve, logged & ~problem.fixed))
+    logged = (logged & ~problem.fixed)[:, None]
+    p = np.where(logged, np.log(common), common)
+    expected = dot(problem.cells(p)[0], problem.weights)
+    silent = ~problem.y.any(axis=0) & (expected > _IMPLAUSIBLE_ZERO)
+    counted = (~silent & (expected > 0)).astype(float)
+    together = _sums(problem.quadratic(p).information, pools) / _sums(expected, pools)
+    free = ~problem.fixed[:, None] & ~problem.fixed
+    identity = np.eye(len(p))[..., None]
+    prior = inverse(np.where(free[..., None], together * PRIOR_BIRTHS, identity))
+    spread = prior
+    for _ in range(_ROUNDS):
+        _, descent, information = problem.quadratic(p)
+        pull = times(information, p) + descent
+        for _ in range(_EM_STEPS):
+            layer = _Layer(information, pull, spread, pools, counted)
+            spread = layer.next_spread(prior)
+        layer = _Layer(information, pull, spread, pools, counted)
+        penalised = replace(problem, prior_mean=layer.mean, prior_precision=layer.precision)
+        found = minimise(penalised, p, Settings())
+        p = found.parameters
+    information = problem.quadratic(p).information
+    covariance = _Layer(information, pull, spread, pools, counted).covariance() * free[..., None]
+    counts = diagonal(_product(covariance, information)).sum(axis=0)
+    stretch = np.where(logged, np.exp(p), 1.0)
+    parameters = np.where(logged, stretch, p)
+    return Estimates(parameters, found.status, covariance * stretch * stretch[:, None], counts)
+
+
+class _Layer:
+    """The linear model's posterior, given the covariance `spread` (k, k, pools) between regions."""
+
+    def __init__(
+        self, information: Floats, pull: Floats, spread: Floats, pools: Ints, counted: Floats
+    ) -> None:
+        self._pools, self._counted, self._pull = pools, counted, pull
+        self.precision = inverse(spread)[..., pools]
+        self._within = inverse(information + self.precision)
+        self._borrowed = _product(self._within, self.precision)
+        lent = self._borrowed.swapaxes(0, 1)
+        self._mean_covariance = inverse(self._sum(_product(lent, information)))[..., pools]
+        self.mean = times(self._mean_covariance, self._sum(times(lent, pull))[..., pools])
+
+    def _sum(self, values: Floats) -> Floats:
+        return _sums(np.where(self._counted > 0, values, 0.0), self._pools)
+
+    def covariance(self) -> Floats:
+        """A region's own uncertainty, and that which it inherits from the pool's mean."""
+        return self._within + _sandwich(self._borrowed, self._mean_covariance)
+
+    def next_spread(self, prior: Floats) -> Floats:
+        own = np.eye(len(prior))[..., None] - self._borrowed
+        offset = times(self._within, self._pull) - times(own, self.mean)
+        squares = offset * offset[:, None] + self._within + _sandwich(own, self._mean_covariance)
+        regions = _sums(self._counted, self._pools)
+        return (self._sum(squares) + PRIOR_REGIONS * prior) / (regions + PRIOR_REGIONS)
+
+
+def _product(left: Floats, right: Floats) -> Floats:
+    product: Floats = np.einsum("ijm,jkm->ikm", left, right)
+    return product
+
+
+def _sandwich(outer: Floats, inner: Floats) -> Floats:
+    return _product(_product(outer, inner), outer.swapaxes(0, 1))
+
+
+def _with_logs(curve: Curve, logged: Bools) -> Curve:
+    """The curve in the logarithms of its positive parameters, which then cannot reach zero."""
+
+    def plain(q: Floats) -> Floats:
+        return np.stack([np.exp(v) if log else v for v, log in zip(q, logged, strict=True)])
+
+    def derivatives(q: Floats, x: Floats) -> tuple[Floats, list[Floats]]:
+        p = plain(q)
+        values, columns = curve.derivatives(p, x)
+        return values, [c * v if log else c for c, v, log in zip(columns, p, logged, strict=True)]
+
+    return replace(
+        curve, function=lambda q, x: curve.function(plain(q), x), derivatives=derivatives
+    )
