@@ -10,6 +10,8 @@ from graduation.arrays import Floats
 from graduation.errors import InputError, LimitError
 from graduation.orthopoly import OrthonormalPolynomials, orthonormal_polynomials
 
+_VALUES_AT_ONCE = 10_000_000
+
 
 @dataclass(frozen=True)
 class Variation:
@@ -62,10 +64,16 @@ class PolynomialTrend:
 
     def predict(self, x: ArrayLike) -> tuple[Floats, Floats]:
         """The polynomial at `x` and its standard error, free of the cancellation among powers."""
+        points = np.asarray(x, dtype=float)
+        pieces = 1 + points.size * len(self.coefficients) // _VALUES_AT_ONCE
+        fitted, errors = [], []
         with np.errstate(over="ignore", invalid="ignore"):
-            values = self.polynomials.evaluate(x)
-            errors = self.residual_sd * np.sqrt(np.vecdot(values, values))
-            return values @ self.orthogonal_coefficients, errors
+            for piece in np.array_split(points.ravel(), pieces):
+                values = self.polynomials.evaluate(piece)
+                fitted.append(values @ self.orthogonal_coefficients)
+                errors.append(self.residual_sd * np.sqrt(np.vecdot(values, values)))
+        shape = points.shape
+        return np.concatenate(fitted).reshape(shape), np.concatenate(errors).reshape(shape)
 
 
 def polynomial_trend(

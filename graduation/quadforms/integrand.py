@@ -131,8 +131,8 @@ def _trace_of_product(symmetric: Floats, other: Floats) -> Floats:
 
 
 def _size(form: Floats | None, variances: Floats, mean: Floats) -> Floats:
-    """The root mean square of a linear or quadratic form; 1 if it is absent or zero."""
-    if form is None or not form.any():
+    """The root mean square of a linear or quadratic form; 1 if it is absent."""
+    if form is None:
         return np.ones(len(variances))
     means = variances * mean
     if form.ndim == 1:

@@ -35,6 +35,8 @@ def integrate(
     ratio: CanonicalRatio, highest: int, accuracy: float, advance: Callable[[], object] | None
 ) -> Integrals:
     """The canonical ratio's moments of orders 1 to `highest`, all of which must exist."""
+    if not ratio.a.any():
+        return Integrals(*np.zeros((3, highest)))
     positive = ratio.eigenvalues[ratio.eigenvalues > 0]
     # Most of the mass lies where t x'Bx is about the order of the moment.
     centre = np.log(np.sqrt(highest) / (ratio.eigenvalues @ (1 + ratio.mean**2)))
