@@ -1,0 +1,1 @@
+"""`minsys fit`: its request, its run, and its results in each form."""
