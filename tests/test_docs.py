@@ -83,7 +83,7 @@ def every_command():
             yield pytest.param([program.name, name], id=f"{program.name} {name}")
 
 
-@pytest.mark.parametrize("words", every_command())
+@pytest.mark.parametrize("words", list(every_command()))
 def test_help_has_examples_that_run(words, shell):
     text = shell(" ".join([*words, "--help"])).stdout
     assert max(map(len, text.splitlines())) <= 80

@@ -80,7 +80,9 @@ class Failure:
     error: InputError
 
 
-def fit_series(series: Series, y_name: str, request: ModelRequest, monitor: Monitor | None) -> Analysis:
+def fit_series(
+    series: Series, y_name: str, request: ModelRequest, monitor: Monitor | None
+) -> Analysis:
     observed, timeline = unbroken(series)
     fit = fit_arima(
         logarithms(observed, timeline) if request.log else observed,
@@ -144,7 +146,9 @@ def _count_known(saved: Saved, observed: Floats, timeline: Timeline) -> int:
             f"and this one starts at {axis.label(first)}.",
             mend="Add the values between them.",
         )
-    if count and (count > len(observed) or not np.isclose(observed[count - 1], saved.last_value, atol=0)):
+    if count and (
+        count > len(observed) or not np.isclose(observed[count - 1], saved.last_value, atol=0)
+    ):
         raise InputError(
             f"this does not continue the saved series, which ends at {axis.name} "
             f"{axis.label(old.last)} with the value {saved.last_value:g}.",

@@ -19,7 +19,9 @@ def chart(outlook: Outlook) -> Chart:
     panels = [Panel(saved.y_name, traces, height=2.5)]
     if len(analysis.errors):
         residuals = Trace("stems", analysis.x, analysis.residuals)
-        panels.append(Panel("log residual" if saved.log else "residual", [residuals], zero_line=True))
+        panels.append(
+            Panel("log residual" if saved.log else "residual", [residuals], zero_line=True)
+        )
     if (check := analysis.check) is not None:
         lags = np.arange(1.0, len(check.se) + 1)
         marks = [

@@ -33,7 +33,9 @@ def record(result: Outlook | Failure) -> Record:
         "state": saved.state.values,
         "level": result.level,
         "forecast_scale": "data",
-        "forecast": [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)],
+        "forecast": [
+            dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
+        ],
         "notes": analysis.notes,
     }
     return common if fit is None or analysis.check is None else common | _fit(fit, analysis.check)

@@ -95,7 +95,10 @@ def _facts(analysis: Analysis, fit: ArimaFit, details: bool) -> Facts:
     span = f"{axis.name} {axis.label(x[0])} to {axis.label(x[-1])}"
     pairs = [
         ("Series", f"{len(x):,} values, {span}"),
-        ("Method", f"{_METHODS[fit.method]}, {fit.iterations} iteration{'s' * (fit.iterations != 1)}"),
+        (
+            "Method",
+            f"{_METHODS[fit.method]}, {fit.iterations} iteration{'s' * (fit.iterations != 1)}",
+        ),
     ]
     if fit.candidates:
         pairs.append(("Orders", f"chosen by AICc among {len(fit.candidates)} models"))
@@ -164,7 +167,9 @@ def _state(state: ArimaState) -> Iterator[Block]:
         yield Heading("State set", 2)
         sigma = state.model.variance**0.5
         parts = {name: part for name, part in state.parts.items() if len(part)}
-        yield Facts([(_STATE_PARTS[n], "  ".join(scaled(part, sigma))) for n, part in parts.items()])
+        yield Facts(
+            [(_STATE_PARTS[n], "  ".join(scaled(part, sigma))) for n, part in parts.items()]
+        )
 
 
 def _in_rows(cells: Sequence[str]) -> list[str]:

@@ -21,22 +21,15 @@ from glid.arima.wording import verdicts
 from graduation.arima import ArimaIteration
 from graduation.errors import InputError
 from graduation.tables.request import TableRequest
-from graduation.tables.series import read_series
-from graduation.tables.seriesset import SeriesSet, group_title
+from graduation.tables.seriesset import group_title
 from graduation.terminal.messages import note, show_error, warn
 from graduation.terminal.output import Output
 from graduation.terminal.progress import progress
+from graduation.terminal.reading import load_series
 from graduation.terminal.report import number
 
 # A series' labels, the file that it comes from, and the work to do on it.
 Job = tuple[dict[str, str], str, Callable[[], Analysis]]
-
-
-def _read(table: TableRequest) -> SeriesSet:
-    found = read_series(table, "time series")
-    for text in found.notes:
-        note(text)
-    return found
 
 
 def _show_iteration(step: ArimaIteration) -> None:
@@ -48,7 +41,7 @@ def _show_iteration(step: ArimaIteration) -> None:
 
 
 def fitting_jobs(table: TableRequest, request: ModelRequest, monitor: bool) -> list[Job]:
-    found = _read(table)
+    found = load_series(table, "time series")
     watcher = _show_iteration if monitor else None
     return [
         (series.group, found.file, partial(fit_series, series, found.y_name, request, watcher))
@@ -61,7 +54,9 @@ def resuming_jobs(path: str, table: TableRequest | None) -> list[Job]:
     states = read_states(path)
     if table is None:
         return [(saved.group, path, partial(resume, saved, None)) for saved in states]
-    found = _read(replace(table, by=table.by or tuple(states[0].group) or None))
+    found = load_series(
+        replace(table, by=table.by or tuple(states[0].group) or None), "time series"
+    )
     new = {tuple(series.group.values()): series for series in found}
     jobs: list[Job] = []
     for saved in states:

@@ -55,7 +55,9 @@ def unbroken(series: Series) -> tuple[Floats, Timeline]:
     missing = grid[kept][np.isnan(values[kept])]
     if len(missing):
         raise _gaps(series.axis, missing)
-    step = (grid[-1] - grid[0]) / (len(grid) - 1) if len(grid) > 1 else 1 / (series.axis.period or 1)
+    step = (
+        (grid[-1] - grid[0]) / (len(grid) - 1) if len(grid) > 1 else 1 / (series.axis.period or 1)
+    )
     return values[kept], Timeline(series.axis, float(grid[present[-1]]), float(step))
 
 

@@ -62,7 +62,9 @@ def verdicts(fit: ArimaFit) -> Iterator[Text]:
     yield Text(fit.status.message, "bad" if fit.status.failed else "good")
     present = [kind for kind in KINDS if fit.verdicts[kind] is not ParameterVerdict.ABSENT]
     if present and not fit.at_boundary:
-        qualities = dict.fromkeys(requirement(kind) for kind in sorted(present, key=requirement)[::-1])
+        qualities = dict.fromkeys(
+            requirement(kind) for kind in sorted(present, key=requirement)[::-1]
+        )
         yield Text(f"The model is {' and '.join(qualities)}.", "good")
     for kind in present:
         if fit.verdicts[kind] is ParameterVerdict.AT_BOUNDARY:
@@ -86,7 +88,9 @@ def whiteness(check: ResidualCheck) -> Text:
         f"Ljung-Box {check.ljung_box:.3f} on {len(check.autocorrelations)} lags, {check.df} df, {p}"
     )
     if check.p_value < 0.05:
-        return Text(f"The residuals are autocorrelated, so the model misses something ({test}).", "warning")
+        return Text(
+            f"The residuals are autocorrelated, so the model misses something ({test}).", "warning"
+        )
     return Text(f"The residuals pass as white noise ({test}).", "good")
 
 

@@ -145,11 +145,12 @@ def _same_file(path: str, other: str) -> bool:
         return os.path.realpath(path).casefold() == os.path.realpath(other).casefold()
 
 
-def table_options(*columns: str) -> Decorator:
+def table_options(*columns: str, file_unless: str = "") -> Decorator:
     """Add FILE, the named column options, --by, --where and the reader's own options.
 
     The command receives them as `table: TableRequest`. `columns` are among "x", "y", "events",
-    "exposure" and "weights". With "events", a second FILE may hold the exposures.
+    "exposure" and "weights". With "events", a second FILE may hold the exposures. If the option
+    named in `file_unless` is given, no FILE means no files, and not standard input.
     """
     counts = "events" in columns
     options: list[Decorator] = [
@@ -173,7 +174,9 @@ def table_options(*columns: str) -> Decorator:
         def command(*, files: tuple[str, ...], **others: Any) -> None:
             notation = {name: others.pop(name) for name in Notation.__dataclass_fields__}
             table = TableRequest(
-                _checked_files(files, most=2 if counts else 1),
+                _checked_files(files, 2 if counts else 1)
+                if files or not others.get(file_unless)
+                else (),
                 **{name: others.pop(name) for name in columns},
                 by=_names(others.pop("by")) or None,
                 where=tuple(map(_condition, others.pop("where"))),

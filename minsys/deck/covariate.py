@@ -52,7 +52,7 @@ class Covariate:
         values = self._values[self._taken : self._taken + count]
         if len(values) < count or (self._taken == 0 and len(self._values) < 2 * count):
             raise InputError(
-                f"{len(self._values) - self._taken} values are left for a data set of {count} ages.",
+                f"{len(self._values) - self._taken} values are left for {count} ages.",
                 mend="Give one value for each age of each data set, or lines of age and value.",
                 file=self.file,
             )

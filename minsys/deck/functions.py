@@ -77,7 +77,7 @@ class Functions:
         if not counts:
             return card.problem(
                 "KL=0 asks for the user's function, but none is given; a blank KL reads as 0.",
-                "Punch 1 (Hadwiger) or 2 (gamma), or give --function FILE.py, beta, hadwiger or gamma.",
+                "Punch 1 (Hadwiger) or 2 (gamma), or give --function FILE.py or --function beta.",
                 span=FIELDS["KL"].span,
                 field="KL",
             )

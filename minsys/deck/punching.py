@@ -64,9 +64,13 @@ class Punch:
             held = np.nan_to_num(exposures)
             self._blocks.append(self._scaled("exposure", held, EXPOSURE_SCALE, request))
         if missing := len(table) * len(self._settings.ages) - int(known.sum()):
-            self.notes.append(f"{counted(missing, 'missing rate')}: punched as 0, which is left out.")
+            self.notes.append(
+                f"{counted(missing, 'missing rate')}: punched as 0, which is left out."
+            )
         self._identifiers = self._identify() if request.on_tape else []
-        if not request.on_tape and any(len(self._title(i)) > TITLE_WIDTH for i in range(len(table))):
+        if not request.on_tape and any(
+            len(self._title(i)) > TITLE_WIDTH for i in range(len(table))
+        ):
             self.notes.append(f"Titles are cut to the {TITLE_WIDTH} columns that a card has.")
 
     def deck(self) -> Iterator[str]:

@@ -34,7 +34,6 @@ from minsys.deck.parameter_card import (
 )
 from minsys.deck.tape import Tape, read_record
 
-
 # Stands for data that an error hid, so that checking does not blame a later K2=1 as well.
 _UNREAD = Schedule("", range(1000), np.empty(0), np.empty(0))
 
