@@ -130,12 +130,12 @@ class _Searches:
 
     def settled(self, rows: Ints, limits: Floats) -> Ints:
         """The searches that are due for a check and whose values have drawn together."""
-        due = rows[self.until_check[rows] == 0]
+        due: Ints = rows[self.until_check[rows] == 0]
         if not due.size:
             return due
         self.until_check[due] = self.check_every
         close: Bools = self.values[due].var(axis=1, ddof=1) <= limits[due]
-        return due[close]
+        return due.compress(close)
 
     def probe(self, rows: Ints) -> Ints:
         """Restart from the first lower point beside the best vertex; return those with none."""

@@ -152,9 +152,9 @@ def _count_known(saved: Saved, observed: Floats, timeline: Timeline) -> int:
         raise InputError(
             f"this does not continue the saved series, which ends at {axis.name} "
             f"{axis.label(old.last)} with the value {saved.last_value:g}.",
-            mend=f"Give the values from {axis.label(old.last + old.step)} on, or fit the model anew.",
+            mend=f"Give the values from {axis.label(old.last + old.step)} on, or fit anew.",
         )
-    return count
+    return int(count)
 
 
 def look_ahead(analysis: Analysis, steps: int, level: float) -> Outlook:

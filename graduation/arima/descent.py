@@ -192,7 +192,7 @@ def _measure_curvature(problem: Problem, point: Point, exact: bool) -> Floats:
         if near is None:
             return point.curvature
         rows.append((near.gradient - point.gradient) / move.sum())
-    hessian = np.array(rows)
+    hessian: Floats = np.array(rows)
     return (hessian + hessian.T) / 2
 
 

@@ -117,7 +117,7 @@ class ArimaOrders:
         }
 
     def count(self, kind: str) -> int:
-        return self.slices[kind].stop - self.slices[kind].start
+        return int(self.slices[kind].stop - self.slices[kind].start)
 
     def step(self, kind: str) -> int:
         return self.s if kind.startswith("seasonal") else 1

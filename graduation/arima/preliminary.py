@@ -49,10 +49,10 @@ def _match_moments(correlations: Floats, p: int, q: int) -> tuple[Floats, float]
     polynomial = lag_polynomial(ar)
     both_ways = np.concatenate((r[:0:-1], r))
     left = np.convolve(both_ways, np.convolve(polynomial, polynomial[::-1]), mode="valid")
-    ma = np.zeros(q)
+    ma: Floats = np.zeros(q)
     if q and left[0]:
         roots = np.roots(left)
         inside = roots[np.abs(roots) * CLEAR_OF_UNIT_CIRCLE < 1]
         if len(inside) == q:
-            ma = -np.poly(inside).real[1:]
+            ma = -np.poly(inside).real[1:].astype(float)
     return np.concatenate((ar, ma)), float(left[q] / (1 + ma @ ma))

@@ -122,7 +122,8 @@ class _Stepwise:
         free_seasons = seasons if period > 1 else 0
         free_constant = constant is None and base.d + base.D < 2
         self.lowest = np.array([0, 0, base.P, base.Q, constant is True])
-        self.highest = self.lowest + [highest, highest, free_seasons, free_seasons, free_constant]
+        room = np.array([highest, highest, free_seasons, free_seasons, free_constant])
+        self.highest = self.lowest + room
         self.tried: dict[tuple[int, ...], tuple[ArimaCandidate, Floats]] = {}
 
     def run(self) -> list[tuple[ArimaCandidate, Floats]]:

@@ -52,9 +52,9 @@ def prepare(
         thin = trim & (rates != 0) & ~unexposed & (rates * exposures < _FEWEST_EVENTS)
     rates = np.where(thin | unexposed, 0.0, rates)
     if not isinstance(weights, str):
-        weights = np.where(rates != 0, weights, 0.0)
+        chosen = np.where(rates != 0, weights, 0.0)
     elif weights == "chi2" and exposures is not None:
-        weights = np.divide(exposures, rates, out=np.zeros_like(rates), where=rates != 0)
+        chosen = np.divide(exposures, rates, out=np.zeros_like(rates), where=rates != 0)
     else:
-        weights = (rates != 0).astype(float)
-    return DataSet(ages, rates, exposures, weights, thin, unexposed)
+        chosen = (rates != 0).astype(float)
+    return DataSet(ages, rates, exposures, chosen, thin, unexposed)

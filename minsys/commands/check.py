@@ -11,7 +11,7 @@ from minsys.deck.checking import Check, check_record, check_report
 from minsys.deck.inputs import DeckRequest, deck_options
 
 
-@click.command("check")
+@click.command("check", short_help="Explain a deck's cards, and list its problems.")
 @deck_options
 @click.option("--problems", is_flag=True, help="List the problems only, not every card.")
 @output_options(csv=False, plot=False)

@@ -14,7 +14,7 @@ from minsys.deck.parameter_card import Family
 from minsys.deck.punching import CURVES, Punch, PunchRequest
 
 
-@click.command("punch")
+@click.command("punch", short_help="Turn a table into a deck, or a tape.")
 @click.option(
     "--curve", type=click.Choice(list(CURVES)), default="hadwiger", help="Hadwiger unless given."
 )

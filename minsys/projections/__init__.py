@@ -1,0 +1,1 @@
+"""`minsys project`: its run, and its results in each form."""
