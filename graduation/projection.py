@@ -60,7 +60,7 @@ class Projection:
             for at, se in zip(self._centre, self._se, strict=True)
         ]
         central = self.curve.values(self.parameters, ages)
-        lower, upper = np.moveaxis(limits, 1, 0)
+        lower, upper = np.stack(limits, axis=1)
         return central, np.minimum(lower, central), np.maximum(upper, central)
 
 

@@ -58,7 +58,7 @@ def test_the_airline_model_is_found_and_fitted():
     ("name", "order", "ar"), [("a", (1, 0, 1), [0.92]), ("e", (3, 0, 0), [1.57, -1.02, 0.21])]
 )
 def test_box_and_jenkins_series(name, order, ar):
-    series = np.loadtxt(shared(f"published/box_jenkins/series{name}.dat"))
+    series = np.loadtxt(shared(f"published/box_jenkins/serie{name}.dat"))
     fit = fit_arima(series, order, constant=True)
     assert_allclose(fit.model.parameters[: len(ar)], ar, atol=0.025)
 
