@@ -43,7 +43,12 @@ def _total_and_mean(p: Floats) -> tuple[Floats, Floats]:
 
 
 def _textbook(p: Floats) -> dict[str, Floats]:
-    return {}
+    assert HADWIGER.to_textbook is not None
+    return {
+        name + part: value
+        for part, own in (("1", p[:4]), ("2", p[4:]))
+        for name, value in HADWIGER.to_textbook(own).items()
+    }
 
 
 MIXTURE = Curve(

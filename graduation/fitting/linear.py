@@ -1,7 +1,7 @@
 """Small symmetric systems, many at once, with the batch along the last axis.
 
 LAPACK spends longer on entering than on solving a 4 by 4 system, and one singular matrix makes
-NumPy refuse the whole stack. Here a matrix that is not positive definite gives NaN, for itself only.
+NumPy refuse the whole stack. Here a matrix that is not positive definite alone gives NaN.
 """
 
 import numpy as np

@@ -38,7 +38,10 @@ def fit_curve(
     w = np.ones(x.shape) if weights is None else np.asarray(weights, dtype=float)
     if x.ndim != 1 or not x.shape == y.shape == w.shape:
         raise InputError("x, y and the weights must be rows of one length.")
-    model = Model.of(curve, start, fixed)
+    return _fit(Model.of(curve, start, fixed), x, y, w)
+
+
+def _fit(model: Model, x: Floats, y: Floats, w: Floats) -> CurveFits:
     invalid = (w < 0).any() or np.isinf([x, y, w]).any()
     used = ~np.isnan(x) & ~np.isnan(y) & (w > 0)
     x, y, w = x[used], y[used], w[used]

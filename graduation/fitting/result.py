@@ -60,7 +60,8 @@ class CurveFits:
         """95% limits (m, 2) of total fertility, symmetric on the log scale as a count's are."""
         with np.errstate(all="ignore"):
             reach = np.outer(self.total_se / self.total, [-NORMAL_95, NORMAL_95])
-            return self.total[:, None] * np.exp(reach)
+            limits: Floats = self.total[:, None] * np.exp(reach)
+        return limits
 
     @property
     def mean_age_interval(self) -> Floats:

@@ -77,16 +77,15 @@ def summarise(
     if method == "ols":
         aic = (df + counts) * np.log(measures.minimum / (df + counts)) + 2 * counts
     numbers = (p, covariance, measures.minimum, measures.deviance, df, measures.dispersion, aic)
-    return CurveFits(
-        problem.curve,
-        method,
+    arrays = [
         status,
         np.select(list(verdicts.values()), list(verdicts), CovarianceStatus.TRUSTWORTHY),
         np.sum([int(remark) * where for remark, where in remarks.items()], axis=0),
         *(np.moveaxis(np.where(good, array, np.nan), -1, 0) for array in numbers),
         _ages_used(schedules, used.T),
         *(np.where(good, array, np.nan) for array in (total, total_se, mean_age, mean_age_se)),
-    )
+    ]
+    return CurveFits(problem.curve, method, *arrays)
 
 
 @dataclass(frozen=True)
@@ -125,7 +124,7 @@ def _data_remarks(schedules: Schedules, method: Method) -> dict[Remark, Bools]:
 def _ages_used(schedules: Schedules, used: Bools) -> Floats:
     first = np.where(used, schedules.ages, np.inf).min(axis=1)
     last = np.where(used, schedules.ages + schedules.widths - 1, -np.inf).max(axis=1)
-    return np.where(used.any(axis=1)[:, None], np.column_stack([first, last]), np.nan)
+    return np.where(np.isfinite(first)[:, None], np.column_stack([first, last]), np.nan)
 
 
 def _total_and_mean(problem: Problem, p: Floats, covariance: Floats) -> list[Floats]:

@@ -4,7 +4,7 @@ import mpmath as mp
 import numpy as np
 import pytest
 
-from graduation.curves import BETA, CURVES, GAMMA, HADWIGER
+from graduation.curves import BETA, CURVES, GAMMA, HADWIGER, MIXTURE
 
 AGES = np.arange(12.0, 56.0)
 GAPS = [2.5, 1.0, 1e-2, 1e-5, 1e-9, -1e-9, -1e-4, -1.0, -2.0]
@@ -178,3 +178,14 @@ def test_beta_starts_one_year_outside_the_ages_with_five_births():
     counted = AGES[rates * 2000 >= 5]
     ends = BETA.textbook(BETA.start(AGES, rates, np.full(AGES.size, 2000)).parameters)
     assert (ends["A"], ends["B"]) == pytest.approx((counted[0] - 1, counted[-1] + 1))
+
+
+def test_the_mixtures_printed_formula_holds_with_its_textbook_parameters():
+    p, x = (0.3, 9, 19.6, 20, 1.5, 24, 30.2, 30), np.arange(15.0, 45.0)
+    book = MIXTURE.textbook(p)
+    expected = 0
+    for part in "12":
+        r, h, t, d = (book[name + part] for name in "RHTd")
+        u = (x + d) / t
+        expected += r * h / (t * np.sqrt(np.pi)) * u**-1.5 * np.exp(-h * h * (1 / u + u - 2))
+    np.testing.assert_allclose(MIXTURE.values(p, x), expected, rtol=1e-10)
