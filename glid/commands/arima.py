@@ -1,90 +1,171 @@
-"""glid arima: fit a seasonal ARIMA model, and forecast."""
+"""`glid arima`: fit a seasonal ARIMA model and forecast."""
 
-import math
-from typing import TYPE_CHECKING, Any
+import functools
+from collections.abc import Callable
+from typing import Any
 
 import click
 
-from graduation.errors import InputError
+from glid.arima import run
+from glid.arima.analysis import ModelRequest
+from graduation.arima import ArimaControls, ArimaOrders
+from graduation.arima.checks import MOST_LAGS
+from graduation.arima.state import LONGEST_FORECAST
 from graduation.tables.request import TableRequest
 from graduation.terminal.options import (
     INPUT_FILE,
+    Callback,
     check_destination,
     output_options,
     table_options,
 )
 from graduation.terminal.output import Output
 
-if TYPE_CHECKING:
-    from glid.arima.analysis import ModelRequest
-
 _CONTROLS = ("damping", "damping_factor", "margin", "tolerance", "iterations")
 
 
-@click.command(short_help="Fit a seasonal ARIMA model, and forecast.")
-@click.option("--order", metavar="p,d,q", help="The orders; chosen by AICc unless given.")
-@click.option("--seasonal", metavar="P,D,Q,s", help="The seasonal orders and the period.")
-@click.option("--period", type=int, metavar="S", help="The season's length, for chosen orders.")
-@click.option("--constant", is_flag=True, help="Estimate the mean of the differenced series.")
-@click.option("--fixed-constant", type=float, metavar="C", help="Hold that mean at C.")
-@click.option("--log", is_flag=True, help="Model the logarithms.")
+def _numbers(kind: type, count: int | None, example: str) -> Callable[..., tuple[Any, ...] | None]:
+    def convert(_context: click.Context, _option: click.Option, text: str | None) -> Any:
+        if text is None:
+            return None
+        try:
+            values = tuple(map(kind, text.strip("()").replace(",", " ").split()))
+        except ValueError:
+            values = ()
+        if not values or len(values) != (count or len(values)):
+            raise click.BadParameter(f"{text!r} is not of the form {example}.")
+        return values
+
+    return convert
+
+
+def _file_optional_with_state(callback: Callback) -> Callback:
+    """A saved state can be forecast from with no new values; it then stands in for FILE."""
+
+    @functools.wraps(callback)
+    def command(*, files: tuple[str, ...], state: str | None, **others: Any) -> None:
+        callback(files=files or ((state,) if state else ()), state=state, **others)
+
+    return command
+
+
+@click.command(short_help="Fit a seasonal ARIMA model and forecast.")
+@click.option(
+    "--order",
+    metavar="p,d,q",
+    callback=_numbers(int, 3, "1,1,2"),
+    help="The orders; chosen by AICc unless given.",
+)
+@click.option(
+    "--seasonal",
+    metavar="P,D,Q,s",
+    callback=_numbers(int, 4, "0,1,1,12"),
+    help="The seasonal orders and the period.",
+)
+@click.option(
+    "--period",
+    type=click.IntRange(1),
+    metavar="N",
+    help="The period to consider when orders are chosen; 1 for none.",
+)
+@click.option(
+    "--constant/--no-constant", default=None, help="Estimate c, the differenced series' mean."
+)
+@click.option("--fix-constant", type=float, metavar="C", help="Hold c at this value, not at 0.")
+@click.option("--log", is_flag=True, default=None, help="Model the logarithms of the values.")
 @click.option(
     "--method",
     type=click.Choice(["ls", "ml"]),
-    help="Least squares (for given orders) or exact likelihood (for chosen ones).",
+    help="Least squares (the default with --order) or exact likelihood.",
 )
-@click.option("--forecast", type=int, default=0, metavar="N", help="Forecast N steps ahead.")
 @click.option(
-    "--level", type=click.FloatRange(1, 99.99), default=95, help="Of the intervals; 95 per cent."
+    "--forecast",
+    type=click.IntRange(0, LONGEST_FORECAST),
+    default=0,
+    metavar="N",
+    help="Forecast N steps.",
 )
-@click.option("--lags", type=click.IntRange(1), metavar="N", help="For the Ljung-Box test.")
-@click.option("--start", metavar="V,V,...", help="Start values: phi, theta, Phi, Theta.")
-@click.option("--tolerance", type=float, metavar="GAMMA", help="Stop at a smaller relative gain.")
-@click.option("--damping", type=float, metavar="ALPHA", help="Marquardt's first damping; 0.001.")
-@click.option("--damping-factor", type=float, metavar="BETA", help="What changes it; 10.")
-@click.option("--margin", type=float, metavar="DELTA", help="From the boundary; 1000 epsilon.")
-@click.option("--iterations", type=int, metavar="N", help="At most; 0 builds only the state.")
-@click.option("--monitor", is_flag=True, help="Show each iteration on standard error.")
-@click.option("--details", is_flag=True, help="Also print H, the correlations and the series.")
-@click.option("--save-state", metavar="FILE", help="Save the model and its state.")
-@click.option("--state", type=INPUT_FILE, help="Go on from a saved state, with FILE's new values.")
-@table_options("x", "y", file_unless="state")
+@click.option(
+    "--level",
+    type=click.FloatRange(1, 100, max_open=True),
+    default=95,
+    metavar="PERCENT",
+    help="Of the intervals; 95 unless given.",
+)
+@click.option(
+    "--lags", type=click.IntRange(1, MOST_LAGS), metavar="N", help="Lags in the Ljung-Box test."
+)
+@click.option("--details", is_flag=True, help="Also show G, H, correlations and all the series.")
+@click.option(
+    "--start",
+    metavar="V,V,..",
+    callback=_numbers(float, None, "0.5,-0.2"),
+    help="Start values: ar, ma, seasonal ar, seasonal ma, and c if you wish.",
+)
+@click.option(
+    "--tolerance",
+    type=float,
+    metavar="GAMMA",
+    help="Stop, as G13AEF does, when S falls by less than this fraction.",
+)
+@click.option(
+    "--iterations", type=int, metavar="N", help="At most N steps (500); 0 keeps the start values."
+)
+@click.option("--alpha", "damping", type=float, metavar="A", help="The first damping (0.001).")
+@click.option("--beta", "damping_factor", type=float, metavar="B", help="Its multiplier (10).")
+@click.option(
+    "--delta",
+    "margin",
+    type=float,
+    metavar="D",
+    help="Stay D machine precisions from the boundary (1000).",
+)
+@click.option("--monitor", is_flag=True, default=None, help="Show each step of the search.")
+@click.option(
+    "--save-state",
+    type=click.Path(readable=False),
+    metavar="FILE",
+    help="Save the model and its state set.",
+)
+@click.option(
+    "--state",
+    type=INPUT_FILE,
+    metavar="FILE",
+    help="Go on from a saved state, with new values or none.",
+)
+@_file_optional_with_state
+@table_options("x", "y")
 @output_options()
 def command(
     table: TableRequest,
     output: Output,
     forecast: int,
     level: float,
-    monitor: bool,
     details: bool,
-    save_state: str | None,
     state: str | None,
-    **model: Any,
+    save_state: str | None,
+    **fitting: Any,
 ) -> None:
     """Fit a seasonal ARIMA model to a series, check its residuals, and forecast.
 
-    Moving-average terms carry minus signs, as in Box and Jenkins; R's have the opposite sign.
+    The method is least squares with backforecasts, as in NAG's G13AEF, or exact likelihood.
+    Moving-average terms have Box and Jenkins' signs, the opposite of R's. With --log, forecasts
+    are turned back to the scale of the data.
 
     \b
     Examples:
+      glid arima sample_data/airline.csv --y passengers --log --forecast 12 --plot
       glid arima sample_data/earth_rotation.csv --order 1,1,2 --constant
-      glid arima sample_data/airline.csv --log --forecast 12 --plot
-      glid arima sample_data/airline.csv --log --save-state airline.state
-      glid arima --state airline.state --forecast 3
+      glid arima sample_data/airline.csv --log --save-state air.json
+      glid arima --state air.json --forecast 24
     """
-    from glid.arima import run
-
     if save_state is not None:
         check_destination(save_state, "save_state", "state")
     if state is None:
-        jobs = run.fitting_jobs(table, _request(**model), monitor)
-    elif given := [
-        name for name, value in model.items() if value is not None and value is not False
-    ]:
-        cause = f"--{given[0].replace('_', '-')} cannot change a saved model."
-        raise InputError(cause, file=state, mend="Leave it out, or fit the model anew.")
+        jobs = run.fitting_jobs(table, _request(fitting), bool(fitting["monitor"]))
     else:
-        jobs = run.resuming_jobs(state, table if table.files else None)
+        _refuse_fitting_options(fitting)
+        jobs = run.resuming_jobs(state, None if table.files == (state,) else table)
     results = list(run.carry_out(jobs, forecast, level))
     if save_state is not None:
         run.save(results, save_state, state)
@@ -92,44 +173,32 @@ def command(
         raise SystemExit(1)
 
 
-def _request(
-    order: str | None,
-    seasonal: str | None,
-    start: str | None,
-    constant: bool,
-    fixed_constant: float | None,
-    **others: Any,
-) -> "ModelRequest":
-    from glid.arima.analysis import ModelRequest
-    from graduation.arima import ArimaControls
-
-    if constant and fixed_constant is not None:
-        raise InputError("--constant and --fixed-constant exclude each other.", mend="Give one.")
-    controls = {name: value for name in _CONTROLS if (value := others.pop(name)) is not None}
+def _request(options: dict[str, Any]) -> ModelRequest:
+    order, seasonal, fixed = options["order"], options["seasonal"], options["fix_constant"]
+    if options["constant"] is not None and fixed is not None:
+        raise click.UsageError("--fix-constant excludes --constant and --no-constant.")
+    if options["period"] and (order or seasonal):
+        raise click.UsageError("--period is for chosen orders; give a period in --seasonal.")
+    if options["start"] and not order:
+        raise click.UsageError("--start needs --order.")
+    ArimaOrders.of(order or (0, 0, 0), seasonal)
+    controls = {name: options[name] for name in _CONTROLS if options[name] is not None}
     return ModelRequest(
-        order=_orders("--order", order, "p,d,q"),
-        seasonal=_orders("--seasonal", seasonal, "P,D,Q,s"),
-        start=None if start is None else _start_values(start),
-        constant=True if constant else fixed_constant,
+        order=order,
+        seasonal=seasonal,
+        period=options["period"],
+        constant=options["constant"] if fixed is None else fixed,
+        log=bool(options["log"]),
+        method=options["method"],
+        start=options["start"],
         controls=ArimaControls(**controls),
-        **others,
+        lags=options["lags"],
     )
 
 
-def _orders(option: str, text: str | None, form: str) -> tuple[int, ...] | None:
-    if text is None:
-        return None
-    parts = [part.strip() for part in text.strip("()").split(",")]
-    if len(parts) != len(form.split(",")) or not all(p.isdecimal() and len(p) < 10 for p in parts):
-        raise InputError(f"{option} {text} cannot be read.", mend=f"Give {form} as whole numbers.")
-    return tuple(map(int, parts))
-
-
-def _start_values(text: str) -> tuple[float, ...]:
-    try:
-        values = tuple(map(float, text.split(",")))
-    except ValueError:
-        values = (math.nan,)
-    if not all(map(math.isfinite, values)):
-        raise InputError(f"--start {text} cannot be read.", mend="Give numbers, as in 0.3,0.6.")
-    return values
+def _refuse_fitting_options(options: dict[str, Any]) -> None:
+    for parameter in click.get_current_context().command.params:
+        if options.get(parameter.name or "") is not None:
+            raise click.UsageError(
+                f"{parameter.opts[0]} cannot be used with --state, which holds the whole model."
+            )
