@@ -19,10 +19,13 @@ from graduation.fitting.solver import Settings, minimise
 from graduation.fitting.summary import Estimates
 from graduation.fitting.verdicts import Status
 
-# Before the data speak, regions are taken to differ as fits to this many births would by chance,
-# and that belief counts as so many regions.
-PRIOR_BIRTHS = 150.0
-PRIOR_REGIONS = 4.0
+# Before the data speak, regions are taken to differ mostly in level (by this share) and in timing
+# (by this many standard deviations of age), and otherwise as fits to this many births would by
+# chance. That belief counts as so many regions.
+PRIOR_LEVEL = 0.06
+PRIOR_TIMING = 0.14
+PRIOR_BIRTHS = 1000.0
+PRIOR_REGIONS = 8.0
 _ROUNDS = 4
 _EM_STEPS = 15
 # A region with no births where the pool expects this many says nothing about the other regions.
@@ -73,11 +76,8 @@ def _shrink(problem: Problem, common: Floats, pools: Ints) -> Estimates:
     expected = dot(problem.cells(p)[0], problem.weights)
     silent = ~problem.y.any(axis=0) & (expected > _IMPLAUSIBLE_ZERO)
     counted = (~silent & (expected > 0)).astype(float)
-    together = _sums(problem.quadratic(p).information, pools) / _sums(expected, pools)
     free = ~problem.fixed[:, None] & ~problem.fixed
-    identity = np.eye(len(p))[..., None]
-    prior = inverse(np.where(free[..., None], together * PRIOR_BIRTHS, identity))
-    spread = prior
+    spread = prior = _prior_spread(problem, p, pools)
     for _ in range(_ROUNDS):
         _, descent, information = problem.quadratic(p)
         pull = times(information, p) + descent
@@ -94,6 +94,26 @@ def _shrink(problem: Problem, common: Floats, pools: Ints) -> Estimates:
     stretch = np.where(logged, np.exp(p), 1.0)
     parameters = np.where(logged, stretch, p)
     return Estimates(parameters, found.status, covariance * stretch * stretch[:, None], counts)
+
+
+def _prior_spread(problem: Problem, common: Floats, pools: Ints) -> Floats:
+    """The covariance (k, k, pools) between regions that is expected before seeing them."""
+    fitted, columns = problem.cells(common)
+    events = _sums(fitted * problem.weights, pools)
+    births = events.sum(axis=0)
+    slopes = _sums(np.array(columns) * problem.weights, pools) / births
+    information = _sums(problem.quadratic(common).information, pools) / births
+    slopes[problem.fixed] = 0
+    one_birth = inverse(information)
+    ages = problem.x if problem.averaging is None else problem.averaging @ problem.x
+    centred = ages - dot(ages, events) / births
+    timing = centred / np.sqrt(dot(centred * centred, events) / births)
+    spread = one_birth / PRIOR_BIRTHS
+    for change in (PRIOR_LEVEL, PRIOR_TIMING * timing):
+        # The step in the parameters that comes nearest to this change in the log rates.
+        step = times(one_birth, (slopes * change).sum(axis=1))
+        spread += step * step[:, None]
+    return spread
 
 
 class _Layer:

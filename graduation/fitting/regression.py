@@ -1,6 +1,6 @@
 """Any curve through any x and y by least squares: the general use that Berge describes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -85,14 +85,39 @@ def _search(model: Model, x: Floats, y: Floats, w: Floats) -> tuple[Minima, Floa
     start = model.curve.start(x, y).parameters if np.isnan(model.start).all() else model.start
     start = np.where(model.fixed, model.fixed_values, start)[:, None]
     problem = Problem(model.curve, x[:, None], y[:, None], w[:, None], False, model.fixed)
-    for settings in _ATTEMPTS:
-        found = minimise(problem, start, settings)
+    for found in _attempts(problem, start):
         if found.status[0] == Status.CONVERGED:
             jacobian = model.curve.values_and_jacobian(found.parameters[:, 0], x)[1]
             free = solution_map(np.sqrt(w)[:, None] * jacobian[:, ~model.fixed])
             if free is not None:
                 return found, np.eye(len(start))[:, ~model.fixed] @ free
     return found, None
+
+
+def _attempts(problem: Problem, start: Floats) -> Iterator[Minima]:
+    for settings in _ATTEMPTS:
+        found = minimise(problem, start, settings)
+        yield found
+    if found.status[0] != Status.BAD_START and not problem.fixed.all():
+        yield minimise(problem, _by_trust_region(problem, start[:, 0]), _ATTEMPTS[0])
+
+
+def _by_trust_region(problem: Problem, start: Floats) -> Floats:
+    """A better start (k, 1). Unscaled steps avoid some of the valleys that trap Marquardt's."""
+    from scipy.optimize import least_squares
+
+    x, y, root = problem.x[:, 0], problem.y[:, 0], np.sqrt(problem.weights[:, 0])
+    p, free = start.copy(), ~problem.fixed
+
+    def residuals(values: Floats) -> Floats:
+        p[free] = values
+        return root * (problem.curve.values(p, x) - y)
+
+    try:
+        p[free] = least_squares(residuals, start[free], gtol=None, max_nfev=2000).x
+    except ValueError:  # A difference left the function's domain.
+        return start[:, None]
+    return p[:, None]
 
 
 def solution_map(design: Floats) -> Floats | None:

@@ -1,6 +1,7 @@
 """From the ends of the searches to covariances, measures of fit and verdicts."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 

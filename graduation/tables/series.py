@@ -25,6 +25,10 @@ _HIGHEST_RATE = 1.5
 _PEAKS_PER_THOUSAND = (35, 700)
 
 
+class MissingExposureError(InputError):
+    """Events came without their exposures."""
+
+
 def read_series(
     request: TableRequest, purpose: Purpose, advance: Progress = lambda rows: None
 ) -> SeriesSet:
@@ -83,7 +87,7 @@ def _read(request: TableRequest, purpose: Purpose, notes: list[str], advance: Pr
     frame = read_frame(tables[0], request, purpose, notes, alone=True)
     lone_counts = purpose == "fertility" and frame.measure == "events" and not request.y
     if "exposure" not in frame.values and ("events" in frame.values or lone_counts):
-        raise InputError(
+        raise MissingExposureError(
             "it holds events, but no exposures were found.",
             file=frame.file,
             mend="Name their column with --exposure, or give a second file that holds them.",

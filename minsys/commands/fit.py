@@ -15,7 +15,7 @@ from graduation.terminal.options import output_options, table_options
 from graduation.terminal.output import Output
 from graduation.terminal.reading import load_series
 from minsys.fits import records, report
-from minsys.fits.run import AUTOMATIC, FitRequest, Run, fit_table, regress_table
+from minsys.fits.run import AUTOMATIC, FitRequest, fit_table, regress_table
 
 
 @click.command(short_help="Fit curves to the schedules of a table.")
@@ -62,19 +62,15 @@ def command(table: TableRequest, output: Output, rates: bool, details: bool, **g
         if request.pool and table.by:
             table = replace(table, by=(*table.by, request.pool))
         run = fit_table(load_series(table, "fertility"), request)
-    write(run, output, rates=rates, details=details)
-    if run.failures:
-        warn(f"{counted(run.failures, 'fit')} of {len(run.found):,} failed; the notes say why.")
-        raise SystemExit(1)
-
-
-def write(run: Run, output: Output, *, rates: bool = False, details: bool = False) -> None:
     output.emit(
         report=lambda: report.report(run, details or rates),
         json=lambda: records.json_records(run),
         csv=lambda: records.rates_csv(run) if rates else records.fits_csv(run),
         charts=lambda: report.charts(run),
     )
+    if run.failures:
+        warn(f"{counted(run.failures, 'fit')} of {len(run.found):,} failed; the notes say why.")
+        raise SystemExit(1)
 
 
 def _request(

@@ -1,0 +1,75 @@
+"""Every real schedule is fitted with no start values, and set beside a multi-start SciPy fit.
+
+SciPy takes long, so it sees every 25th schedule; `python -m benchmarks.fit_convergence 1` is all.
+"""
+
+import sys
+
+import numpy as np
+from scipy.optimize import least_squares
+from scipy.special import xlogy
+
+from benchmarks.fertility import read_fertility
+from benchmarks.measure import verdict
+from graduation.arrays import Floats
+from graduation.curves import CURVES, Curve
+from graduation.fitting import Method, Schedules, fit_schedules
+
+METHODS: tuple[Method, ...] = ("poisson", "chi2", "ols")
+_COMPARED = ("hadwiger", "gamma")
+_GAPS = (-1.5, -0.4, 0.5, 1.5, 3.0)
+
+
+def residuals(fitted: Floats, rates: Floats, exposure: Floats, method: Method) -> Floats:
+    """Residuals whose sum of squares is the method's objective, by its plain definition."""
+    if method == "poisson":
+        fitted = np.maximum(fitted, 1e-250)
+        half = exposure * np.abs(xlogy(rates, rates / fitted) - rates + fitted)
+        return np.sign(rates - fitted) * np.sqrt(2 * half)
+    used = rates > 0
+    weights = exposure[used] / rates[used] if method == "chi2" else 1
+    return np.sqrt(weights) * (rates - fitted)[used]
+
+
+def scipy_minimum(curve: Curve, x: Floats, rates: Floats, held: Floats, method: Method) -> float:
+    """The best of five searches, from curves skewed to either side."""
+    known = np.isfinite(rates)
+    x, rates, held = x[known], rates[known], held[known]
+    mean = np.average(x, weights=rates)
+    variance = np.average((x - mean) ** 2, weights=rates)
+    moments = {"total": rates.sum(), "mean": mean, "variance": variance}
+
+    def misfit(p: Floats) -> Floats:
+        return residuals(np.nan_to_num(curve.values(p, x)), rates, held, method)
+
+    starts = ([moments.get(word, mean - gap) for word in curve.meanings] for gap in _GAPS)
+    return min(2 * least_squares(misfit, start, gtol=1e-12).cost for start in starts)
+
+
+def _counts(schedules: Schedules, curve: Curve, method: Method, step: int) -> list[int]:
+    """Schedules, those that converged, those compared, and those no worse than SciPy's."""
+    fits = fit_schedules(schedules, curve, method=method)
+    rows = range(0, len(fits), step) if curve.name in _COMPARED else range(0)
+    ages, rates, exposure = schedules.ages, schedules.rates, schedules.exposure
+    peer = np.array([scipy_minimum(curve, ages, rates[i], exposure[i], method) for i in rows])
+    no_worse = fits.minimum[rows] <= peer * (1 + 1e-7)
+    return [len(fits), fits.converged.sum(), len(rows), no_worse.sum()]
+
+
+def main(step: int) -> None:
+    tables = [read_fertility(name) for name in ("hfd_nordic", "sweden_counties")]
+    sets = [Schedules.of(t.ages, events=t.births, exposure=t.exposure) for t in tables]
+    for curve in CURVES.values():
+        for method in METHODS:
+            counts = [_counts(schedules, curve, method, step) for schedules in sets]
+            count, converged, compared, no_worse = np.sum(counts, axis=0)
+            what, measured = f"{curve.name}, {method}", f"{converged} of {count} converged"
+            if compared:
+                measured += f", {no_worse} of {compared} no worse than SciPy"
+                verdict(what, measured, "all", converged == count and no_worse == compared)
+            else:
+                print(f"        {what}: {measured}", flush=True)
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]) if sys.argv[1:] else 25)
