@@ -20,7 +20,10 @@ def compare(name: str, path: Path) -> None:
         ours = best_time(partial(fit_arima, y, *ORDERS, method=method), 7)
         measured = f"{peer / ours:.0f} times as fast ({1000 * ours:.1f} ms against {peer:.2f} s)"
         verdict(f"{name}, {method}", measured, f"{target} times", peer / ours >= target)
-    gain = fit_arima(y, *ORDERS, method="ml").log_likelihood - model().fit(disp=False).llf
+    # The peer's filter takes a short cut once it has settled, which it must not do as the judge.
+    judge, fit = model(tolerance=0), fit_arima(y, *ORDERS, method="ml")
+    found = [*-fit.model.parameters, fit.sum_of_squares / len(fit.forecast_errors)]
+    gain = judge.loglike(found) - judge.loglike(model().fit(disp=False).params)
     verdict(f"{name}, log likelihood less the peer's", f"{gain:.1e}", "no worse", gain > -1e-6)
 
 

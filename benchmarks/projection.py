@@ -7,9 +7,10 @@ import numpy as np
 from benchmarks.measure import shared, verdict
 from graduation.errors import InputError
 from graduation.fitting import fit_schedules
-from graduation.projection import project_curves
+from graduation.projection import lasting_misfit, project_curves
 from graduation.tables.request import TableRequest
 from graduation.tables.series import read_series
+from minsys.projections.run import residuals
 from minsys.schedules import as_schedules, pools_of
 
 HORIZONS = (5, 10)
@@ -21,18 +22,19 @@ def trials(name: str) -> Iterator[tuple[float, ...]]:
     """The horizon; our and the peer's squared errors in rates and total; and what was covered."""
     found = read_series(TableRequest((str(shared(f"real/fertility_{name}.csv")),)), "fertility")
     schedules, pools = as_schedules(found), pools_of(found, "year")
-    parameters = fit_schedules(schedules).parameters
+    fits = fit_schedules(schedules)
     years = np.array([float(labels[found.by_index("year")]) for labels in found.labels])
     ages = (schedules.ages >= 15) & (schedules.ages <= 49)
     for rows in (np.flatnonzero(pools == pool) for pool in range(pools.max() + 1)):
         for count in range(FEWEST_PAST_YEARS, len(rows), ORIGIN_EVERY):
             past = rows[:count]
             try:
-                future = project_curves(years[past], parameters[past], max(HORIZONS))
+                future = project_curves(years[past], fits.parameters[past], max(HORIZONS))
             except InputError:
                 continue  # Just after a long gap in the years.
+            misfit = lasting_misfit(residuals(schedules, fits, past))
             bands, last = (
-                np.array(future.rates(schedules.ages[ages])),
+                np.array(future.rates(schedules.ages[ages], misfit[ages])),
                 schedules.rates[past[-1], ages],
             )
             for ahead in HORIZONS:

@@ -24,6 +24,8 @@ _MEANINGS = ("total", "mean", "variance", "mode")
 _LEVEL = ((0, 1, 1), False)
 # Only the mean age has kept a trend for decades; one in the total would be carried on wrongly.
 _MODELS = ([_LEVEL], [((0, 1, 1), True), ((1, 1, 1), False)], [_LEVEL], [_LEVEL])
+_RECENT_YEARS = 3
+_CLEAR_PATTERN = 4.0
 _DRAWS = 2000
 _SEED = 1974
 
@@ -47,8 +49,11 @@ class Projection:
     _se: Floats
     _correlation: Floats
 
-    def rates(self, ages: ArrayLike) -> tuple[Floats, Floats, Floats]:
-        """The rates (years, ages) of the central curves, and their lower and upper limits."""
+    def rates(self, ages: ArrayLike, misfit: ArrayLike = 0.0) -> tuple[Floats, Floats, Floats]:
+        """The rates (years, ages) of the central curves, and their lower and upper limits.
+
+        `misfit`, one value for each age, is added to them all; no rate goes below zero.
+        """
         noise = np.random.default_rng(_SEED).multivariate_normal(
             np.zeros(4), self._correlation, _DRAWS
         )
@@ -61,7 +66,24 @@ class Projection:
         ]
         central = self.curve.values(self.parameters, ages)
         lower, upper = np.stack(limits, axis=1)
-        return central, np.minimum(lower, central), np.maximum(upper, central)
+        curves = np.array([central, np.minimum(lower, central), np.maximum(upper, central)])
+        central, lower, upper = np.maximum(curves + np.asarray(misfit, dtype=float), 0)
+        return central, lower, upper
+
+
+def lasting_misfit(residuals: Floats) -> Floats:
+    """The pattern by which the last years' rates (years, ages) have steadily missed their curves.
+
+    In a large population that misfit is greater than five years' change, so a projection that
+    dropped it would jump at its start. In a small one the residuals are chance, and this is zero.
+    """
+    recent = np.nan_to_num(residuals[np.isfinite(residuals).any(axis=1)][-_RECENT_YEARS:])
+    pattern = recent.mean(axis=0)
+    signal, noise = (pattern**2).sum(), recent.var(axis=0, ddof=1).sum() / len(recent)
+    if signal <= _CLEAR_PATTERN * noise:
+        return np.zeros_like(pattern)
+    shrunk: Floats = pattern * (1 - noise / signal)
+    return shrunk
 
 
 def project_curves(

@@ -1,6 +1,5 @@
 """`glid arima`: fit a seasonal ARIMA model and forecast."""
 
-import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -14,7 +13,6 @@ from graduation.arima.state import LONGEST_FORECAST
 from graduation.tables.request import TableRequest
 from graduation.terminal.options import (
     INPUT_FILE,
-    Callback,
     check_destination,
     output_options,
     table_options,
@@ -37,16 +35,6 @@ def _numbers(kind: type, count: int | None, example: str) -> Callable[..., tuple
         return values
 
     return convert
-
-
-def _file_optional_with_state(callback: Callback) -> Callback:
-    """A saved state can be forecast from with no new values; it then stands in for FILE."""
-
-    @functools.wraps(callback)
-    def command(*, files: tuple[str, ...], state: str | None, **others: Any) -> None:
-        callback(files=files or ((state,) if state else ()), state=state, **others)
-
-    return command
 
 
 @click.command(short_help="Fit a seasonal ARIMA model and forecast.")
@@ -133,8 +121,7 @@ def _file_optional_with_state(callback: Callback) -> Callback:
     metavar="FILE",
     help="Go on from a saved state, with new values or none.",
 )
-@_file_optional_with_state
-@table_options("x", "y")
+@table_options("x", "y", file_unless="state")
 @output_options()
 def command(
     table: TableRequest,
@@ -165,7 +152,7 @@ def command(
         jobs = run.fitting_jobs(table, _request(fitting), bool(fitting["monitor"]))
     else:
         _refuse_fitting_options(fitting)
-        jobs = run.resuming_jobs(state, None if table.files == (state,) else table)
+        jobs = run.resuming_jobs(state, table if table.files else None)
     results = list(run.carry_out(jobs, forecast, level))
     if save_state is not None:
         run.save(results, save_state, state)

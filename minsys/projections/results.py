@@ -24,7 +24,9 @@ def _years(region: Region) -> Iterator[dict[str, Any]]:
     if not isinstance(future, Projection):
         return
     ages = list(map(plain_number, region.ages.tolist()))
-    for row, rates in enumerate(np.stack(future.rates(region.ages), axis=1).tolist()):
+    for row, rates in enumerate(
+        np.stack(future.rates(region.ages, region.misfit), axis=1).tolist()
+    ):
         yield {
             "year": int(future.years[row]),
             **dict(zip(_TOTAL, future.total[row].tolist(), strict=True)),
@@ -101,7 +103,7 @@ def charts(regions: Sequence[Region]) -> Iterator[Chart]:
             Trace("line", future.years, median, "projected"),
             Trace("points", region.years, region.totals, "fitted"),
         ]
-        rates, low, high = (part[-1] for part in future.rates(region.ages))
+        rates, low, high = (part[-1] for part in future.rates(region.ages, region.misfit))
         schedule = [Trace("band", region.ages, low, band, high), Trace("line", region.ages, rates)]
         last = Panel(f"rates in {future.years[-1]:.0f}", schedule, height=0.8, x_label="age")
         panels = [Panel("total fertility", fan, x_label="year"), last]

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from graduation.arrays import Floats
+from graduation.arrays import Floats, Ints
 from graduation.errors import InputError
-from graduation.fitting import Method, fit_schedules
-from graduation.projection import Projection, project_curves
+from graduation.fitting import CurveFits, Method, Schedules, fit_schedules
+from graduation.projection import Projection, lasting_misfit, project_curves
 from graduation.tables.names import role_of
 from graduation.tables.printable import listed
 from graduation.tables.seriesset import SeriesSet, group_title
@@ -25,12 +25,15 @@ class Region:
     years: Floats
     totals: Floats
     outcome: Projection | InputError
+    misfit: Floats
 
     @property
     def notes(self) -> list[str]:
         if isinstance(self.outcome, InputError):
             return [f"Not projected: {self.outcome}"]
         notes = []
+        if self.misfit.any():
+            notes.append("The rates keep the last years' steady departures from their curves.")
         if len(self.outcome.filled_years):
             years = listed([f"{year:.0f}" for year in self.outcome.filled_years])
             notes.append(f"Years without a fitted curve are interpolated: {years}.")
@@ -52,25 +55,34 @@ def project_table(
     pools = pools_of(found, column)
     order = np.lexsort((years, pools))
     parts = np.split(order, np.flatnonzero(np.diff(pools[order])) + 1)
-    regions = []
+    regions, ages = [], schedules.single_ages
     with progress("Projecting", len(parts)) as advance:
         for rows in parts:
             group = {name: label for name, label in found.group(rows[0]).items() if name != column}
             outcome: Projection | InputError
+            misfit = np.zeros(len(ages))
             try:
                 outcome = project_curves(
                     years[rows], fits.parameters[rows], ahead, curve=curve, level=level
                 )
+                misfit = lasting_misfit(residuals(schedules, fits, rows))
             except InputError as error:
                 outcome = error.at(found.file, group_title(group))
                 if len(parts) == 1:
                     raise
                 show_error(error)
-            regions.append(
-                Region(group, schedules.single_ages, years[rows], fits.total[rows], outcome)
-            )
+            regions.append(Region(group, ages, years[rows], fits.total[rows], outcome, misfit))
             advance(1)
     return regions
+
+
+def residuals(schedules: Schedules, fits: CurveFits, rows: Ints) -> Floats:
+    """Observed less fitted rates at single ages; age groups have none, or they would be steps."""
+    part, ages = schedules.take(rows), schedules.single_ages
+    singles = np.where(part.observed() & (part.widths == 1), part.rates, np.nan)
+    fitted = fits.take(rows).rates(ages)[0]
+    observed = part.by_single_age(singles)
+    return np.where(np.isnan(observed), fitted, observed) - fitted
 
 
 def _time_column(found: SeriesSet) -> str:

@@ -63,7 +63,7 @@ def test_downloads_need_no_options(names):
 def test_the_guide_ends_with_a_command_that_repeats_its_fit():
     with Terminal("minsys", cwd=SAMPLES, columns=120) as terminal:
         terminal.reply("Which file", "?")
-        terminal.reply("A card deck will do", "missing.csv")
+        terminal.reply("A table of ages", "missing.csv")
         terminal.reply("no such file", "alvsbyn_fertility.csv")
         terminal.reply("Borrow strength", "")
         terminal.reply("Which year?", "2010")

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from graduation.curves import CURVES
-from graduation.projection import project_curves
+from graduation.projection import lasting_misfit, project_curves
 from tests.support import SAMPLES, run, run_json
 
 TABLE = SAMPLES / "alvsbyn_fertility.csv"
@@ -35,6 +35,12 @@ def test_a_steady_rise_in_mean_age_goes_on_over_missing_years():
     future = project_curves(years, parameters, 2)
     assert_allclose(future.parameters[-1], [1.7, 25, 28.3, 29.3], rtol=1e-3)
     assert future.filled_years.tolist() == [2000, 2001]
+
+
+def test_a_steady_misfit_is_kept_and_chance_is_not():
+    noise, pattern = np.random.default_rng(0).normal(size=(12, 35)), 50 * np.sin(np.arange(35))
+    assert not lasting_misfit(noise).any()
+    assert_allclose(lasting_misfit(pattern + noise), pattern, atol=2)
 
 
 @pytest.mark.parametrize("curve", ["hadwiger", "gamma"])
