@@ -42,8 +42,7 @@ class Figures:
     @property
     def rounded(self) -> list[str]:
         """Our numbers, to as many decimals as were published."""
-        places = (len(text.partition(".")[2]) for text in self.published)
-        return [f"{value:z.{n}f}" for value, n in zip(self.computed, places, strict=True)]
+        return list(map(_set_like, self.published, self.computed))
 
     @property
     def agrees(self) -> bool:
@@ -61,6 +60,12 @@ class Example:
         return all(row.agrees for row in self.figures)
 
 
+def _set_like(published: str, value: float) -> str:
+    digits, mark, exponent = published.partition("E")
+    decimals = len(digits.partition(".")[2])
+    return f"{value / 10 ** int(exponent or 0):z.{decimals}f}{mark}{exponent}"
+
+
 def _figures(name: str, published: str, computed: ArrayLike) -> Figures:
     return Figures(name, published.split(), np.asarray(computed, dtype=float).ravel().tolist())
 
@@ -75,7 +80,7 @@ def _lindberg() -> Iterator[Example]:
         return [_figures(f"row {j + 1}", text, ours[j]) for j, text in enumerate(table)]
 
     free = optimal_weights(3, 2, 1, 50)
-    figures = [*rows(_FREE_TABLE, free.printed), _figures("TRACE", "9.03714", free.trace or 0.0)]
+    figures = [*rows(_FREE_TABLE, free.printed), _figures("TRACE", "0.903714E+01", free.trace or 0.0)]
     yield Example("Lindberg (1984), section 3.1", "FRI2107.50: a=3, G=2, z=1, m=50", figures)
     given = optimal_weights(3, 2, 1, main=[Fraction(weight, 10**5) for weight in _RC_DAT])
     subject = "FST2107.KFF: the same, with the main average from RC.DAT"

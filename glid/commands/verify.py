@@ -38,7 +38,8 @@ def _report(examples: "list[Example]") -> Iterator[Block]:
     for example in examples:
         yield Heading(example.source)
         yield Text(example.subject)
-        width = max(len(text) for row in example.figures for text in row.published + row.rounded)
+        cells = (row.published + row.rounded for row in example.figures if len(row.published) > 1)
+        width = max(len(text) for texts in cells for text in texts)
         rows = [
             [
                 row.name,

@@ -23,8 +23,8 @@ def command(request: DeckRequest, problems: bool, output: Output) -> None:
 
     \b
     Examples:
-      minsys check sample_data/alvsbyn.deck
-      minsys check sample_data/tape.deck --tape sample_data/alvsbyn.tape --problems
+      minsys check sample_data/alvsbyn.deck --problems
+      minsys check sample_data/tape.deck --tape sample_data/alvsbyn.tape
     """
     check = Check(request, explaining=not problems)
     output.emit(report=lambda: check_report(check), json=lambda: check_record(check))

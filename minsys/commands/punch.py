@@ -46,7 +46,7 @@ def command(table: TableRequest, tape: str | None, output: Output, **choices: An
     \b
     Examples:
       minsys punch sample_data/alvsbyn_fertility.csv --sum-over year --trim
-      minsys punch sample_data/alvsbyn_fertility.csv --tape years.tape -o years.deck
+      minsys punch sample_data/alvsbyn_fertility.csv --tape my.tape -o my.deck
     """
     if tape is not None:
         if tape == "-" and output.path is None:

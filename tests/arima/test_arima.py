@@ -39,7 +39,8 @@ def test_default_settings_reach_the_minimum_and_nags_residual_checks():
     fit = run_json("glid", *EARTH, "--lags", 10)
     assert fit["sum_of_squares"] == pytest.approx(9397.122, abs=5e-4)
     assert fit["ljung_box"]["statistic"] == pytest.approx(3.465, abs=5e-3)
-    assert_allclose(fit["autocorrelations"][:3], [0.02, -0.04, -0.019], atol=1e-3)
+    # NAG's search stops short of the minimum, so its third decimals differ a little.
+    assert_allclose(fit["autocorrelations"][:5], [0.02, -0.04, -0.019, 0.068, -0.143], atol=2.5e-3)
 
 
 def test_exact_likelihood_is_no_worse_than_nags():
