@@ -1,6 +1,7 @@
 """Every real schedule is fitted with no start values, and set beside a multi-start SciPy fit.
 
-SciPy takes long, so it sees every 25th schedule; `python -m benchmarks.fit_convergence 1` is all.
+SciPy takes minutes, so it sees every 10th schedule; `python -m benchmarks.fit_convergence 1`
+compares them all.
 """
 
 import sys
@@ -72,4 +73,4 @@ def main(step: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 25)
+    main(int(sys.argv[1]) if sys.argv[1:] else 10)

@@ -1,6 +1,7 @@
 """Poisson fits of the Hadwiger curve: the engine and the whole command against loops of peers."""
 
 import tempfile
+from collections.abc import Iterable
 from pathlib import Path
 
 import lmfit
@@ -27,10 +28,10 @@ def _simulated(count: int) -> tuple[Floats, Floats, Floats]:
     return rng.poisson(HADWIGER.values(truth, AGES) * exposure).astype(float), exposure, truth
 
 
-def _residuals(p: Floats, births: Floats, exposure: Floats) -> Floats:
+def _residuals(p: Iterable[float], births: Floats, exposure: Floats) -> Floats:
     """Deviance residuals of a plain Hadwiger curve, in the parameters that the engine uses."""
     total, variance, mode, mean = p
-    width, gap = np.sqrt(2 * variance), mean - mode
+    width, gap = np.sqrt(2 * abs(variance)), mean - mode
     q = (gap * gap + 3 * variance) / (4 * width * gap)
     h = q + np.sign(q) * np.sqrt(max(q * q - 0.75, 0))
     u = np.maximum(1 + (AGES - mean) / (width * h), 1e-9)
@@ -38,6 +39,10 @@ def _residuals(p: Floats, births: Floats, exposure: Floats) -> Floats:
     expected = np.maximum(rates * exposure, 1e-200)
     deviance = 2 * np.abs(xlogy(births, births / expected) - births + expected)
     return np.sign(births - expected) * np.sqrt(deviance)
+
+
+def _named_residuals(named: lmfit.Parameters, births: Floats, exposure: Floats) -> Floats:
+    return _residuals(list(named.valuesdict().values()), births, exposure)
 
 
 def _peers() -> dict[str, float]:
@@ -52,7 +57,7 @@ def _peers() -> dict[str, float]:
     def with_lmfit() -> None:
         for start, *data in cases:
             named = lmfit.create_params(**dict(zip("RSMD", start, strict=True)))
-            lmfit.minimize(lambda p, *d: _residuals(np.array(p), *d), named, args=tuple(data))
+            lmfit.minimize(_named_residuals, named, args=tuple(data))
 
     ours = fit_schedules(Schedules.of(AGES, events=births, exposure=exposure)).minimum
     agreed = np.isclose(ours, with_scipy(), rtol=1e-5).sum()
@@ -68,7 +73,8 @@ def _command(count: int, folder: Path) -> tuple[float, float]:
         for region in range(count):
             cells = np.array([AGES, births[region], exposure[region]], dtype=int).T.tolist()
             file.writelines(f"r{region},{age},{born},{women}\n" for age, born, women in cells)
-    seconds, memory, status = run_program("minsys", "fit", path, "--by", "region", "--csv")
+    runs = [run_program("minsys", "fit", path, "--by", "region", "--csv") for _ in range(3)]
+    seconds, memory, status = min(runs)
     if status:
         raise SystemExit(f"minsys fit ended with status {status}")
     print(f"whole command, {count:,} schedules: {seconds:.1f} s, {memory:.0f} MB")

@@ -22,10 +22,13 @@ from graduation.fitting.verdicts import Status
 # Before the data speak, regions are taken to differ mostly in level (by this share) and in timing
 # (by this many standard deviations of age), and otherwise as fits to this many births would by
 # chance. That belief counts as so many regions.
-PRIOR_LEVEL = 0.06
-PRIOR_TIMING = 0.14
-PRIOR_BIRTHS = 1000.0
-PRIOR_REGIONS = 8.0
+PRIOR_LEVEL = 0.035
+PRIOR_TIMING = 0.09
+PRIOR_BIRTHS = 1500.0
+PRIOR_REGIONS = 10.0
+# Small regions can hardly refute that belief, so the errors are judged under a wider, weaker one.
+_DOUBT_WIDENING = 4.0
+_DOUBT_REGIONS = 3.0
 _ROUNDS = 4
 _EM_STEPS = 15
 # A region with no births where the pool expects this many says nothing about the other regions.
@@ -83,14 +86,19 @@ def _shrink(problem: Problem, common: Floats, pools: Ints) -> Estimates:
         pull = times(information, p) + descent
         for _ in range(_EM_STEPS):
             layer = _Layer(information, pull, spread, pools, counted)
-            spread = layer.next_spread(prior)
+            spread = layer.next_spread(prior, PRIOR_REGIONS)
         layer = _Layer(information, pull, spread, pools, counted)
         penalised = replace(problem, prior_mean=layer.mean, prior_precision=layer.precision)
         found = minimise(penalised, p, Settings())
         p = found.parameters
-    information = problem.quadratic(p).information
-    covariance = _Layer(information, pull, spread, pools, counted).covariance() * free[..., None]
-    counts = diagonal(_product(covariance, information)).sum(axis=0)
+    counts = diagonal(_product(layer.covariance() * free[..., None], information)).sum(axis=0)
+    _, descent, information = problem.quadratic(p)
+    pull = times(information, p) + descent
+    for _ in range(2 * _EM_STEPS):
+        layer = _Layer(information, pull, spread, pools, counted)
+        spread = layer.next_spread(_DOUBT_WIDENING * prior, _DOUBT_REGIONS)
+    miss = layer.modes() - p
+    covariance = (layer.covariance() + miss * miss[:, None]) * free[..., None]
     stretch = np.where(logged, np.exp(p), 1.0)
     parameters = np.where(logged, stretch, p)
     return Estimates(parameters, found.status, covariance * stretch * stretch[:, None], counts)
@@ -133,16 +141,19 @@ class _Layer:
     def _sum(self, values: Floats) -> Floats:
         return _sums(np.where(self._counted > 0, values, 0.0), self._pools)
 
+    def modes(self) -> Floats:
+        return times(self._within, self._pull) + times(self._borrowed, self.mean)
+
     def covariance(self) -> Floats:
         """A region's own uncertainty, and that which it inherits from the pool's mean."""
         return self._within + _sandwich(self._borrowed, self._mean_covariance)
 
-    def next_spread(self, prior: Floats) -> Floats:
+    def next_spread(self, prior: Floats, weight: float) -> Floats:
         own = np.eye(len(prior))[..., None] - self._borrowed
-        offset = times(self._within, self._pull) - times(own, self.mean)
+        offset = self.modes() - self.mean
         squares = offset * offset[:, None] + self._within + _sandwich(own, self._mean_covariance)
         regions = _sums(self._counted, self._pools)
-        return (self._sum(squares) + PRIOR_REGIONS * prior) / (regions + PRIOR_REGIONS)
+        return (self._sum(squares) + weight * prior) / (regions + weight)
 
 
 def _product(left: Floats, right: Floats) -> Floats:

@@ -1,7 +1,6 @@
 """From the ends of the searches to covariances, measures of fit and verdicts."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
