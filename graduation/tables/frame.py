@@ -17,6 +17,7 @@ from graduation.tables.reshape import VALUE
 from graduation.tables.roles import Roles, descriptions, find_roles, measure_of
 from graduation.tables.table import Codes, Column, Table
 
+_FEW_LABELS = 5000
 _MEASURES = ("rate", "events", "exposure", "value", "weights", "remark")
 
 
@@ -106,7 +107,8 @@ def _labels(column: Column) -> bool:
     """Whether a column could tell series apart: text, or whole numbers that recur."""
     if column.role in _MEASURES and (column.is_numeric or column.role == "remark"):
         return False
-    recurs = column.distinct <= max(len(column.codes) // 2, 1) or column.role in ("sex", "place")
+    naming = column.role in ("sex", "place", "time") and column.distinct <= _FEW_LABELS
+    recurs = naming or column.distinct <= max(len(column.codes) // 2, 1)
     whole = all(cells.mark_shown(text.removesuffix(".0")) is None for text in column.sample[:300])
     return recurs and (whole or not column.is_numeric) and any(column.sample)
 

@@ -236,7 +236,8 @@ def _refuse(card: Card, typed: list[float], findings: Findings) -> None:
     field = damaged[0] if damaged else FIELDS["K2"]
     kind = "looks like a data card" if _resembles_data_card(card.text) else "cannot be read as one"
     mend = (
-        "A deck begins with a parameter card, such as ' 2 35 14 0 1 1 4 0  1 15 49'."
+        "A deck begins with a parameter card, such as ' 2 35 14 0 1 1 4 0  1 15 49'. "
+        "If this is a table, use `minsys fit`."
         if card.number == 1
         else "If it belongs to the data before it, check NN and NK on their parameter card."
     )

@@ -102,6 +102,11 @@ def test_rates_per_thousand_are_noticed_and_other_scales_are_asked_for(read):
     assert_array_equal(read("age,rate\n20,45\n25,120\n").rows.y, [45, 120])
 
 
+def test_years_tell_series_apart_even_with_one_age_each_but_not_along_a_cohort(read):
+    assert len(read("year,age,rate\n2020,30,0.1\n2021,30,0.2\n", purpose="fertility")) == 2
+    assert len(read("year,age,rate\n2020,30,0.1\n2021,31,0.2\n", purpose="fertility")) == 1
+
+
 def test_where_and_sums(read):
     content = "sex,age,deaths,exposure\n" + "".join(
         f"{sex},{age},{size * age},{size * 100}\n"
