@@ -4,10 +4,13 @@ It gathers the words of a `minsys fit` command and then runs just those, so the 
 prints cannot differ from what it did.
 """
 
-import os
+import os.path
 import shlex
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
 
 import click
 import numpy as np
@@ -101,12 +104,13 @@ def _show_command(words: Sequence[str]) -> None:
 def _open(reply: str) -> _Table:
     if not reply:
         raise InputError("no file is named.", mend="Type its name, or ? for help.")
-    if os.path.exists(path := os.path.expanduser(reply)):
-        return _read([f"./{path}" if path.startswith("-") else path])
-    try:
-        words = shlex.split(reply)
-    except ValueError:  # An apostrophe in a mistyped name.
-        words = [reply]
+    words = [reply]
+    # A name too long for a file, or a lone apostrophe in it: the reader says what is wrong.
+    with suppress(OSError, RuntimeError, ValueError):
+        if not Path(reply).expanduser().exists():
+            words = shlex.split(reply)
+        elif reply.startswith("-"):
+            words = [f"./{reply}"]
     return _read(list(map(os.path.expanduser, words)))
 
 
@@ -152,9 +156,18 @@ def _narrow(table: _Table) -> _Table | None:
         if reply.lower() in ("", _ALL):
             return None
         try:
-            return _read([*table.words, "--where", reply])
+            return _read(_with_condition(table.words, reply))
         except InputError as error:
             show_error(error)
+
+
+def _with_condition(words: Sequence[str], condition: str) -> list[str]:
+    """A new condition replaces an earlier one on its column, as the two would be alternatives."""
+    column = condition.partition("=")[0].casefold()
+    for place, (option, value) in enumerate(pairwise(words)):
+        if option == "--where" and value.partition("=")[0].casefold() == column:
+            return [*words[: place + 1], condition, *words[place + 2 :]]
+    return [*words, "--where", condition]
 
 
 def _contents(table: _Table) -> Iterator[tuple[str, str]]:

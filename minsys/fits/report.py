@@ -119,7 +119,7 @@ def _overview(run: Run) -> Iterator[Block]:
     rows = []
     for view, numbers in zip(views(run), zip(*cells, strict=True), strict=True):
         counts.update(notes := notes_on(view))
-        keys = ",".join(str(marks.setdefault(text, len(marks) + 1)) for text in notes)
+        keys = ",".join(map(str, sorted(marks.setdefault(text, len(marks) + 1) for text in notes)))
         mark = keys if view.status is Status.CONVERGED else f"FAILED {keys}"
         rows.append([*(view.group[name] for name in varied), *numbers, mark])
     left = [*range(len(varied) + (len(candidates) > 1)), len(varied) + len(header)]
