@@ -5,7 +5,8 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, repeat
+from operator import add
 
 from graduation.errors import InputError
 from graduation.tables import cells
@@ -54,7 +55,7 @@ def split_lines(lines: Iterable[str], separator: str) -> Iterator[Row]:
         return (re.split(r"[ \t]{2,}|\t", line.strip()) for line in lines)
     if separator == BLANKS:
         lines = (line.replace("\t", " ").strip(" ") for line in lines)
-    return csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
+    return csv.reader(map(add, lines, repeat("\n")), delimiter=separator, skipinitialspace=True)
 
 
 def text_layout(head: list[str], file: str, decimal: str | None) -> Layout:

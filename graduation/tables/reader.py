@@ -1,13 +1,16 @@
 """Reading a text file or a workbook into a Table, in bounded pieces."""
 
 import csv
+import io
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import accumulate, chain, islice
 
+import numpy as np
+
 from graduation.errors import InputError
-from graduation.tables.body import Body
+from graduation.tables.body import MOST_ROWS, Body, refuse_too_large
 from graduation.tables.layout import HEAD_LINES, Layout, Row, split_lines, text_layout
 from graduation.tables.request import Progress, TableRequest
 from graduation.tables.table import Table
@@ -30,6 +33,8 @@ def read_table(path: str, request: TableRequest, notes: list[str], advance: Prog
             rows, layout = read_sheet(stream.read(), file, notation.sheet)
             records: Iterator[Row] = iter(rows)
         else:
+            # Titles and notes are lines too, so only a clear excess is refused unread.
+            refuse_too_large(_filled_lines(stream) * 999 // 1000, 1, file)
             if notation.encoding is None and is_windows_1252(stream):
                 notes.append(f"{file} is read as Windows-1252; --encoding names another code page.")
             lines = decoded_lines(stream, file, notation.encoding)
@@ -46,6 +51,21 @@ def read_table(path: str, request: TableRequest, notes: list[str], advance: Prog
             body.add(*piece)
             advance(len(piece[0]))
     return body.table(notes)
+
+
+def _filled_lines(stream: io.BufferedReader) -> int:
+    """A quick count of the lines that are not empty; 0 for a pipe, which cannot be read twice."""
+    if not stream.seekable():
+        return 0
+    start, count = stream.tell(), 0
+    while count <= 2 * MOST_ROWS and (block := stream.read(2**22)):
+        codes = np.frombuffer(block, np.uint8)
+        if b"\0" in block:  # UTF-16, or no text at all
+            break
+        ends = (codes == ord("\n")) | (codes == ord("\r"))
+        count += int(np.count_nonzero(ends[1:] & ~ends[:-1]))
+    stream.seek(start)
+    return count
 
 
 def _pieces(records: Iterator[Row], layout: Layout, file: str) -> Iterator[Piece]:
