@@ -1,65 +1,41 @@
-"""`minsys` alone at a terminal."""
+"""The dialogue of `minsys` alone at a terminal."""
 
 import shlex
-import shutil
-import time
 
-from tests.support import SAMPLES, Terminal, run, run_json
-
-TABLE = SAMPLES / "alvsbyn_fertility.csv"
+from tests.support import SAMPLES, Terminal, run_json
 
 
-def converse(folder, *replies, status=0):
-    """The screen after these replies, and the arguments of the command that ends it."""
-    with Terminal("minsys", cwd=folder, columns=160) as terminal:
-        for count, reply in enumerate(replies):
-            wait_for_prompt(terminal, count)
-            terminal.send(reply + "\r")
-        assert terminal.finish() == status
-        program, *arguments = shlex.split(terminal.text.splitlines()[-1])
-        assert program == "minsys"
-        return terminal.text, arguments
+def test_the_guide_ends_with_a_command_that_repeats_its_fit():
+    with Terminal("minsys", cwd=SAMPLES, columns=120) as terminal:
+        terminal.reply("Which file", "?")
+        terminal.reply("A table of ages", "missing.csv")
+        terminal.reply("no such file", "alvsbyn_fertility.csv")
+        terminal.reply("Borrow strength", "")
+        terminal.reply("Which year?", "2010")
+        terminal.reply("Which curve?", "gam")
+        terminal.reply("Which method?", "")
+        assert terminal.finish() == 0
+        screen = terminal.text
+    assert "births and exposures" in screen and "95% band" in screen
+    (fit,) = run_json(*shlex.split(screen.splitlines()[-1])[:-1], cwd=SAMPLES)
+    assert (fit["curve"], fit["group"]["year"]) == ("gamma", "2010")
+    assert f"Total fertility  {fit['total_fertility']:.3f}" in screen
 
 
-def wait_for_prompt(terminal, answered):
-    deadline = time.monotonic() + 120
-    while terminal.text.count("\n>") <= answered:
-        assert terminal._read() and time.monotonic() < deadline, terminal.text
+def test_a_deck_is_run():
+    with Terminal("minsys", cwd=SAMPLES) as terminal:
+        terminal.reply("Which file", "weights.deck")
+        assert terminal.finish() == 0
+        assert "ICOUNT" in terminal.text and terminal.text.endswith("minsys weights.deck")
 
 
-def total_line(text):
-    return next(line for line in text.splitlines() if line.startswith("Total fertility")).split()
-
-
-def test_the_printed_command_repeats_the_fit(tmp_path):
-    name = "Älvsbyn's $rates.csv"
-    shutil.copy(TABLE, tmp_path / name)
-    years = ["year=1800", "year=2010..2012", "year=2010"]
-    text, arguments = converse(tmp_path, name, *years, "be", "gam", "chi2")
-    for shown in ("19 schedules", "15 to 49", "could be several choices", "95% band"):
-        assert shown in text
-    assert total_line(run("minsys", *arguments, cwd=tmp_path).stdout) == total_line(text)
-    (fit,) = run_json("minsys", *arguments, cwd=tmp_path)
-    assert (fit["curve"], fit["method"], fit["group"]["year"]) == ("gamma", "chi2", "2010")
-
-
-def test_a_bad_file_is_asked_again_and_enter_takes_the_defaults(tmp_path):
-    (tmp_path / "letter.txt").write_text("Dear reader\n")
-    bad = ["?", "", "absent.csv", "letter.txt", "-", "a --nonsense"]
-    text, arguments = converse(tmp_path, *bad, str(TABLE), "", "", "", "")
-    assert "Tab completes names" in " ".join(text.split())
-    assert text.count("error: ") == 5
-    assert arguments == ["fit", str(TABLE), "--curve", "hadwiger", "--method", "poisson", "--plot"]
-
-
-def test_pooling_asks_for_no_method(tmp_path):
-    text, arguments = converse(tmp_path, str(TABLE), "", "pool", "")
-    assert "pooled over year" in text
-    assert arguments[2:] == ["--pool", "year", "--curve", "hadwiger", "--plot"]
-
-
-def test_a_failed_fit_still_ends_with_its_command(tmp_path):
-    (tmp_path / "few.csv").write_text("mother,rate\n20,0.1\n21,0.2\n")
-    text, arguments = converse(tmp_path, "few.csv --x mother", "", status=1)
-    assert "fewer usable points" in text
-    assert arguments == ["fit", "few.csv", "--x", "mother", "--curve", "hadwiger", "--plot"]
+def test_births_alone_bring_a_question_for_exposures(tmp_path):
+    (tmp_path / "b.csv").write_text("age,births\n15-19,5\n20-24,40\n25-29,90\n")
+    (tmp_path / "e.csv").write_text("age,exposure\n15-19,900\n20-24,800\n25-29,850\n")
+    with Terminal("minsys", cwd=tmp_path) as terminal:
+        terminal.reply("Which file", "b.csv")
+        terminal.reply("holds the exposures?", "e.csv")
+        terminal.wait_for("Which curve?")
+        terminal.send("\x03")
+        assert terminal.finish() == 130
+        assert "births and exposures" in terminal.text
