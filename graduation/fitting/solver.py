@@ -26,7 +26,7 @@ _STALL_TOLERANCE = 1e-8
 
 @dataclass(frozen=True)
 class Settings:
-    tolerance: float = 1e-13
+    tolerance: float = 1e-11
     """Stop when a full Gauss-Newton step promises less than this share of the objective."""
     iterations: int = 200
     damping: float = 1e-4

@@ -31,7 +31,7 @@ def summarise(
     schedules: Schedules, problem: Problem, method: Method, found: Estimates, *, scale: bool
 ) -> CurveFits:
     p = np.where(found.status == Status.CONVERGED, found.parameters, np.nan)
-    fitted, columns = problem.cells(p)
+    fitted, information, middle = _at_estimates(schedules, problem, method, p)
     used = problem.weights > 0
     counts = (~problem.fixed).sum() if found.counts is None else found.counts
     df = used.sum(axis=0) - counts
@@ -41,15 +41,13 @@ def summarise(
     covariance, singular = found.covariance, np.zeros(len(df), dtype=bool)
     if covariance is None:
         held = bounded | problem.fixed[:, None]
-        information = cross_products(columns, problem.working_weights(fitted))
         covariance = inverse(hold(held, p, information)[1])
         inflation = (diagonal(covariance) * diagonal(information) * ~held).max(axis=0)
         singular = ~(inflation < _LARGEST_VARIANCE_INFLATION)
         covariance *= ~held & ~held[:, None]
         if method == "ols" and schedules.exposure is None:
             covariance *= np.where(df > 0, measures.minimum / df, np.nan)
-        elif method == "ols" and schedules.exposure is not None:
-            middle = cross_products(columns, np.where(used, problem.y / schedules.exposure.T, 0.0))
+        elif method == "ols":
             covariance = np.einsum("ijm,jkm,klm->ilm", covariance, middle, covariance)
     scaled = scale & np.isfinite(measures.dispersion)
     covariance = covariance * np.where(scaled, measures.dispersion, 1.0)
@@ -86,6 +84,22 @@ def summarise(
         *(np.where(good, array, np.nan) for array in (total, total_se, mean_age, mean_age_se)),
     ]
     return CurveFits(problem.curve, method, *arrays)
+
+
+def _at_estimates(
+    schedules: Schedules, problem: Problem, method: Method, p: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """The fitted cells, the information, and the middle of the sandwich that `ols` needs."""
+    fitted = np.empty_like(problem.y)
+    information, middle = np.zeros((2, len(p), *p.shape))
+    for members, block in problem.blocks():
+        values, columns = block.cells(p[:, members])
+        fitted[:, members] = values
+        information[..., members] = cross_products(columns, block.working_weights(values))
+        if method == "ols" and schedules.exposure is not None:
+            variances = np.where(block.weights > 0, block.y / schedules.exposure[members].T, 0.0)
+            middle[..., members] = cross_products(columns, variances)
+    return fitted, information, middle
 
 
 @dataclass(frozen=True)
