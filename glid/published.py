@@ -80,7 +80,10 @@ def _lindberg() -> Iterator[Example]:
         return [_figures(f"row {j + 1}", text, ours[j]) for j, text in enumerate(table)]
 
     free = optimal_weights(3, 2, 1, 50)
-    figures = [*rows(_FREE_TABLE, free.printed), _figures("TRACE", "0.903714E+01", free.trace or 0.0)]
+    figures = [
+        *rows(_FREE_TABLE, free.printed),
+        _figures("TRACE", "0.903714E+01", free.trace or 0.0),
+    ]
     yield Example("Lindberg (1984), section 3.1", "FRI2107.50: a=3, G=2, z=1, m=50", figures)
     given = optimal_weights(3, 2, 1, main=[Fraction(weight, 10**5) for weight in _RC_DAT])
     subject = "FST2107.KFF: the same, with the main average from RC.DAT"
