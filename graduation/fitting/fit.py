@@ -12,7 +12,7 @@ from graduation.errors import InputError
 from graduation.fitting.pooling import pool_schedules
 from graduation.fitting.result import CurveFits
 from graduation.fitting.schedules import Method, Schedules
-from graduation.fitting.search import Model, search
+from graduation.fitting.search import SIMPLE_PARAMETERS, Model, search
 from graduation.fitting.summary import Estimates, summarise
 from graduation.fitting.verdicts import Remark, Status
 
@@ -56,6 +56,8 @@ def fit_schedules(
     numbers = np.arange(len(schedules)) if pools is None else _pool_numbers(pools, len(schedules))
     order = np.argsort(numbers, kind="stable")
     size = _CHUNK_CELLS // len(schedules.single_ages) if model.curve.guesses else _USER_CHUNK
+    if len(model.start) > SIMPLE_PARAMETERS:
+        size = max(size // 8, 1)  # Each schedule gets a dozen searches or more.
     parts = []
     for rows in _chunks(order, numbers[order], size):
         together = None if pools is None else numbers[rows] - numbers[rows[0]]

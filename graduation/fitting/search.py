@@ -19,7 +19,7 @@ from graduation.fitting.verdicts import Status
 
 _SETTINGS = Settings()
 # Curves with more parameters than this have rival minima as a rule, not as an exception.
-_SIMPLE = 4
+SIMPLE_PARAMETERS = 4
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ def search(model: Model, schedules: Schedules, problem: Problem) -> Minima:
     best = minimise(problem, next(model.starts(schedules)), _SETTINGS)
     doubtful = best.status != Status.CONVERGED
     if model.curve.guesses is not None:
-        doubtful |= len(model.start) > _SIMPLE or _has_kinks(problem, best.parameters)
+        doubtful |= len(model.start) > SIMPLE_PARAMETERS or _has_kinks(problem, best.parameters)
     members = np.flatnonzero(doubtful)
     if members.size:
         _try_all(problem, best, members, list(model.starts(schedules.take(members)))[1:])

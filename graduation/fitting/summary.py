@@ -15,6 +15,7 @@ from graduation.fitting.verdicts import CovarianceStatus, Remark, Status
 # Past this, the other parameters mimic one so well that its variance is rounding error.
 _LARGEST_VARIANCE_INFLATION = 1e12
 _COMPLETE_SHARE = 0.95
+_LEAST_SHARE = 0.3
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,10 @@ def summarise(
     total, total_se, mean_age, mean_age_se = _total_and_mean(problem, p, covariance)
     share = dot(np.where(schedules.observed().T, fitted, 0.0), schedules.widths[:, None]) / total
     incomplete = share < _COMPLETE_SHARE
-    undetermined = singular | (incomplete & (total_se > 0.5 * total))
+    # A tail alone can be fitted well by curves that differ in everything else.
+    unseen = (share < _LEAST_SHARE) | (incomplete & (total_se > 0.5 * total))
+    unaided = not problem.fixed.any() and found.covariance is None
+    undetermined = singular | (unaided & (unseen | _lacks_its_peak(schedules)))
     status = np.where(
         (found.status == Status.CONVERGED) & undetermined, Status.UNDETERMINED, found.status
     )
@@ -126,6 +130,15 @@ class _Measures:
         dispersion = np.where(df >= 1, pearson / df, np.nan)
         minimum = poisson if problem.poisson else dot(problem.weights, squares)
         return cls(minimum, poisson, dispersion, dispersion > 1 + 4 * np.sqrt(2 / df))
+
+
+def _lacks_its_peak(schedules: Schedules) -> Bools:
+    """Whether the youngest ages are missing, and the rates fall from the first that is not."""
+    observed = schedules.observed()
+    first = observed.argmax(axis=1)
+    return np.asarray(
+        (first > 0) & (np.where(observed, schedules.rates, -1).argmax(axis=1) == first)
+    )
 
 
 def _data_remarks(schedules: Schedules, method: Method) -> dict[Remark, Bools]:

@@ -207,3 +207,12 @@ def test_nists_hard_regressions_from_the_far_start(name):
     shared(f"published/nist_nls/{name}.dat")
     parameters, errors, _ = correct_digits(name, 0)
     assert parameters >= 6 and errors >= 4
+
+
+def test_a_tail_alone_does_not_determine_a_curve():
+    ages = np.arange(15.0, 50)
+    rates = HADWIGER.values([1.8, 26, 27.8, 29.3], ages)
+    parts = [np.where(kept, rates, np.nan) for kept in (ages < 23, ages > 36, ages < 33)]
+    fits = fit_schedules(Schedules.of(ages, parts, exposure=1e7))
+    assert fits.converged.tolist() == [False, False, True]
+    assert Remark.INCOMPLETE in Remark(int(fits.remarks[2]))
