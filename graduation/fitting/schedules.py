@@ -95,6 +95,7 @@ class Schedules:
             spread: Floats = (np.where(known, values, 0.0) @ holds) / (known.astype(float) @ holds)
         return spread
 
+    @cached_property
     def observed(self) -> Bools:
         known: Bools = np.isfinite(self.rates)
         return known if self.exposure is None else known & (self.exposure > 0)
@@ -111,7 +112,7 @@ class Schedules:
 
     def weighted(self, method: Method) -> tuple[Floats, Floats]:
         """Rates and weights, both 0 in a cell that is not used. Least squares skips zero rates."""
-        used = self.observed() & ((self.rates > 0) | (method == "poisson"))
+        used = self.observed & ((self.rates > 0) | (method == "poisson"))
         rates = np.where(used, self.rates, 0.0)
         if method == "ols" or self.exposure is None:
             return rates, used.astype(float)
@@ -120,7 +121,7 @@ class Schedules:
 
     def obstacles(self, parameters: int) -> Ints:
         """Why each schedule cannot be fitted alone; CONVERGED where nothing is in the way."""
-        observed = self.observed()
+        observed = self.observed
         positive = (observed & (self.rates > 0)).sum(axis=1)
         if self.exposure is None:
             invalid = np.isinf(self.rates)

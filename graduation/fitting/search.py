@@ -72,7 +72,7 @@ class Model:
         if not np.isnan(self.start).all():
             yield np.repeat(self.start[:, None], len(schedules), axis=1)
         ages = schedules.single_ages
-        rates = schedules.by_single_age(np.where(schedules.observed(), schedules.rates, np.nan))
+        rates = schedules.by_single_age(np.where(schedules.observed, schedules.rates, np.nan))
         if self.curve.guesses is not None:
             yield from map(np.stack, self.curve.guesses(self._suited(Moments.of(ages, rates))))
         elif self.curve.has_start:

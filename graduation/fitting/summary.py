@@ -53,7 +53,7 @@ def summarise(
     scaled = scale & np.isfinite(measures.dispersion)
     covariance = covariance * np.where(scaled, measures.dispersion, 1.0)
     total, total_se, mean_age, mean_age_se = _total_and_mean(problem, p, covariance)
-    share = dot(np.where(schedules.observed().T, fitted, 0.0), schedules.widths[:, None]) / total
+    share = dot(np.where(schedules.observed.T, fitted, 0.0), schedules.widths[:, None]) / total
     incomplete = share < _COMPLETE_SHARE
     # A tail alone can be fitted well by curves that differ in everything else.
     unseen = (share < _LEAST_SHARE) | (incomplete & (total_se > 0.5 * total))
@@ -121,7 +121,7 @@ class _Measures:
         missing = np.full(problem.size, np.nan)
         if schedules.exposure is None:
             return cls(dot(problem.weights, squares), missing, missing, np.isfinite(missing))
-        exposure = np.where(schedules.observed(), schedules.exposure, 0.0).T
+        exposure = np.where(schedules.observed, schedules.exposure, 0.0).T
         poisson = deviance(problem.y, fitted, exposure)
         # One birth where a thousandth is expected would swamp Pearson's statistic.
         counted = exposure * fitted >= 1
@@ -134,7 +134,7 @@ class _Measures:
 
 def _lacks_its_peak(schedules: Schedules) -> Bools:
     """Whether the youngest ages are missing, and the rates fall from the first that is not."""
-    observed = schedules.observed()
+    observed = schedules.observed
     first = observed.argmax(axis=1)
     return np.asarray(
         (first > 0) & (np.where(observed, schedules.rates, -1).argmax(axis=1) == first)
@@ -142,7 +142,7 @@ def _lacks_its_peak(schedules: Schedules) -> Bools:
 
 
 def _data_remarks(schedules: Schedules, method: Method) -> dict[Remark, Bools]:
-    observed, rates = schedules.observed(), schedules.rates
+    observed, rates = schedules.observed, schedules.rates
     zeros = (observed & (rates == 0)).any(axis=1) & (method != "poisson")
     unexposed = (~observed & (rates > 0)).any(axis=1)
     return {Remark.ZEROS_LEFT_OUT: zeros, Remark.EVENTS_WITHOUT_EXPOSURE: np.asarray(unexposed)}

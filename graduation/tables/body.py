@@ -5,6 +5,7 @@ from array import array
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import count
+from operator import itemgetter
 
 import numpy as np
 
@@ -40,7 +41,8 @@ class _ColumnBuilder:
         self._codes = array("i")
 
     def extend(self, texts: Sequence[str]) -> None:
-        self._codes.fromlist(list(map(self._recent.__getitem__, texts)))
+        codes = itemgetter(*texts)(self._recent)
+        self._codes.fromlist(list(codes) if len(texts) > 1 else [codes])
         if len(self._recent) > _MOST_REMEMBERED:
             self._pack()
 

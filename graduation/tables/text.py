@@ -12,6 +12,7 @@ from graduation.errors import InputError, LimitError
 
 LONGEST_LINE = 2**24
 _DOS_END_MARK = "\x1a"
+_SPECIAL = (_DOS_END_MARK, "\0", "\ufeff")
 _GZIP_MARK = b"\x1f\x8b"
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -112,19 +113,25 @@ def decoded_lines(
 ) -> Iterator[str]:
     """The lines of an open file, as `read_lines` gives them."""
     text = _decoder(stream, name, encoding)
-    number = 0
+    # A pipe may be a dialogue, whose next line comes only once this one is answered.
+    ahead, number = 2**16 if stream.seekable() else 0, 0
     try:
-        while line := text.readline(LONGEST_LINE):
-            number += 1
-            line = line.rstrip("\n")
-            if not line.isprintable() or len(line) == LONGEST_LINE:
-                line, ended, rest = line.lstrip("\ufeff").partition(_DOS_END_MARK)
+        while block := text.read(ahead) + text.readline(LONGEST_LINE):
+            lines = block.removesuffix("\n").split("\n")
+            if len(block) < LONGEST_LINE and not any(mark in block for mark in _SPECIAL):
+                number += len(lines)
+                yield from lines
+                continue
+            for index, raw in enumerate(lines):
+                number += 1
+                line, ended, rest = raw.lstrip("\ufeff").partition(_DOS_END_MARK)
                 _refuse_unless_text(line, name, number)
                 if ended:
-                    _refuse_text_after_end_mark(rest + text.read(4096), name, number)
+                    after = rest + "".join(lines[index + 1 :]) + text.read(4096)
+                    _refuse_text_after_end_mark(after, name, number)
                     yield from [line] if line else []
                     return
-            yield line
+                yield line
     except UnicodeError:
         cause = f"the text is not valid {text.encoding}."
         mend = "Save the file as UTF-8."
@@ -140,7 +147,7 @@ def _refuse_unless_text(line: str, name: str, number: int) -> None:
     if "\0" in line:
         cause = "this is not a text file: it holds zero bytes."
         raise InputError(cause, file=name, place=place, mend="Save it as plain text.")
-    if len(line) == LONGEST_LINE:
+    if len(line) >= LONGEST_LINE:
         cause = f"the line is longer than the limit of {LONGEST_LINE:,} characters."
         raise LimitError(cause, file=name, place=place, mend="Break it into lines.")
 

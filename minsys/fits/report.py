@@ -207,7 +207,7 @@ def _by_cell(run: Run, view: FitView, ages: Floats, fitted: Floats) -> tuple[Flo
     """Each age group's middle, its rate, and its residual, in standard errors if they are known."""
     assert run.schedules is not None
     one = run.schedules.take(np.array([view.index]))
-    seen = one.observed()[0]
+    seen = one.observed[0]
     first, widths, rates = one.ages[seen], one.widths[seen], one.rates[0, seen]
     inside = (ages > first[:, None] - 1e-6) & (ages < (first + widths - 1)[:, None] + 1e-6)
     expected, middle = inside @ fitted / widths, first + (widths - 1) / 2

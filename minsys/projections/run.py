@@ -79,7 +79,7 @@ def project_table(
 def residuals(schedules: Schedules, fits: CurveFits, rows: Ints) -> Floats:
     """Observed less fitted rates at single ages; age groups have none, or they would be steps."""
     part, ages = schedules.take(rows), schedules.single_ages
-    singles = np.where(part.observed() & (part.widths == 1), part.rates, np.nan)
+    singles = np.where(part.observed & (part.widths == 1), part.rates, np.nan)
     fitted = fits.take(rows).rates(ages)[0]
     observed = part.by_single_age(singles)
     return np.where(np.isnan(observed), fitted, observed) - fitted
