@@ -10,6 +10,7 @@ from graduation.curves import CURVES
 from graduation.errors import InputError
 from graduation.tables.printable import counted, quoted
 from graduation.tables.request import TableRequest
+from graduation.tables.seriesset import SeriesSet
 from graduation.terminal.messages import warn
 from graduation.terminal.options import output_options, table_options
 from graduation.terminal.output import Output
@@ -61,7 +62,7 @@ def command(table: TableRequest, output: Output, rates: bool, details: bool, **g
     else:
         if request.pool and table.by:
             table = replace(table, by=(*table.by, request.pool))
-        run = fit_table(load_series(table, "fertility"), request)
+        run = fit_table(_schedules(table, request), request)
     output.emit(
         report=lambda: report.report(run, details or rates),
         json=lambda: records.json_records(run),
@@ -71,6 +72,15 @@ def command(table: TableRequest, output: Output, rates: bool, details: bool, **g
     if run.failures:
         warn(f"{counted(run.failures, 'fit')} of {len(run.found):,} failed; the notes say why.")
         raise SystemExit(1)
+
+
+def _schedules(table: TableRequest, request: FitRequest) -> SeriesSet:
+    try:
+        return load_series(table, "fertility")
+    except InputError as error:
+        if request.function and not table.y:
+            error.mend += " For a general regression, name the column of values with --y."
+        raise
 
 
 def _request(
