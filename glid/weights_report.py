@@ -25,8 +25,16 @@ class WeightsReport:
     properties: bool
     tails: tuple[int, ...]
 
-    def blocks(self) -> Iterator[Block]:
-        yield Verbatim(result_lines(self.weights, main_given=self.main is not None))
+    def blocks(self, screen_width: int | None) -> Iterator[Block]:
+        lines = result_lines(self.weights, main_given=self.main is not None)
+        if screen_width is None or len(lines[0]) <= screen_width:
+            yield Verbatim(lines)
+        else:
+            # Wrapped lines would mix the columns, so the table is numbered and continued below.
+            table, after = lines[: lines.index("")], lines[lines.index("") + 1 :]
+            header = ["j", *(f"tail {t}" for t in range(1, self.weights.a + 1)), "main"]
+            yield Grid(header, [[str(j), *line.split()] for j, line in enumerate(table, start=1)])
+            yield Verbatim(after)
         if not self.properties:
             return
         yield Heading("What each row does", level=2)

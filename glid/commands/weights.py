@@ -1,5 +1,7 @@
 """glid weights: the table of the dialogue, without the dialogue."""
 
+import sys
+
 import click
 
 from glid.dialogue import whole_number
@@ -10,6 +12,7 @@ from graduation.errors import InputError
 from graduation.terminal.messages import warn
 from graduation.terminal.options import output_options
 from graduation.terminal.output import Output
+from graduation.terminal.screen import width_of
 
 
 @click.command(short_help="The weights of an optimal moving average and its tails.")
@@ -85,7 +88,10 @@ def command(
     if not weights.certified:
         warn("The table is not certified: a weight lies too near a tie to prove its last digit.")
     report = WeightsReport(weights, given.name if given else None, properties, tails)
-    output.emit(report=report.blocks, json=report.json, csv=report.csv, charts=report.charts)
+    width = width_of(sys.stdout) if output.at_terminal else None
+    output.emit(
+        report=lambda: report.blocks(width), json=report.json, csv=report.csv, charts=report.charts
+    )
 
 
 def _size(m: str | None) -> int | None:

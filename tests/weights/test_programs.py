@@ -112,3 +112,12 @@ def test_the_command_gives_the_same_tables():
 def test_an_inexact_main_is_warned_of():
     done = run("glid", "weights", "-G", 4, "-z", 3, "--main", "spencer15")
     assert "only up to degree 3" in done.stderr
+
+
+def test_a_table_too_wide_for_the_terminal_continues_below():
+    command = ("glid", "weights", "-a", 12, "-G", 3, "-z", 3, "-m", 99)
+    first_row = run(*command).stdout.splitlines()[0].split()
+    with Terminal(*command) as terminal:
+        assert terminal.finish() == 0
+        rows = [line.split() for line in terminal.text.splitlines()]
+    assert [cell for row in rows if row[:1] == ["1"] for cell in row[1:]] == first_row
