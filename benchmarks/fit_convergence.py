@@ -13,8 +13,8 @@ from scipy.special import xlogy
 from benchmarks.fertility import read_fertility
 from benchmarks.measure import verdict
 from graduation.arrays import Floats
-from graduation.curves import CURVES, Curve
-from graduation.fitting import Method, Schedules, fit_schedules
+from graduation.engine.curves import CURVES, Curve
+from graduation.engine.fitting import Method, Schedules, fit_schedules
 
 METHODS: tuple[Method, ...] = ("poisson", "chi2", "ols")
 _COMPARED = ("hadwiger", "gamma")

@@ -5,8 +5,8 @@ import numpy as np
 from benchmarks.fertility import Fertility, read_fertility
 from benchmarks.measure import verdict
 from graduation.arrays import Floats
-from graduation.curves import HADWIGER
-from graduation.fitting import CurveFits, Schedules, fit_schedules
+from graduation.engine.curves import HADWIGER
+from graduation.engine.fitting import CurveFits, Schedules, fit_schedules
 
 SEEDS = range(5)
 

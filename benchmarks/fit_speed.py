@@ -11,8 +11,8 @@ from scipy.special import xlogy
 
 from benchmarks.measure import best_time, run_program, verdict
 from graduation.arrays import Floats
-from graduation.curves import HADWIGER
-from graduation.fitting import Schedules, fit_schedules
+from graduation.engine.curves import HADWIGER
+from graduation.engine.fitting import Schedules, fit_schedules
 
 AGES = np.arange(15.0, 50.0)
 _LOOPED = 200

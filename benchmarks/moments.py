@@ -6,8 +6,14 @@ import numpy as np
 
 from benchmarks.measure import best_time, verdict
 from graduation.arrays import Floats
-from graduation.quadforms import ratio_moments
-from tests.moments.cases import autoregression, chi_square_moment, disguised, f_ratio, forms
+from graduation.engine.quadforms import ratio_moments
+from tests.graduation.engine.quadforms.cases import (
+    autoregression,
+    chi_square_moment,
+    disguised,
+    f_ratio,
+    forms,
+)
 
 ORDERS = 4
 DRAWS = 20_000

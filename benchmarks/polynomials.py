@@ -7,8 +7,8 @@ import numpy as np
 
 from benchmarks.measure import best_time, shared, verdict
 from graduation.arrays import Floats
-from graduation.orthopoly import orthonormal_polynomials
-from graduation.trend import polynomial_trend
+from graduation.engine.polynomials.orthonormal import orthonormal_polynomials
+from graduation.engine.polynomials.trend import polynomial_trend
 
 
 def read_nist(path: Path) -> tuple[Floats, Floats, Floats, Floats]:

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from benchmarks.measure import shared, verdict
+from graduation.engine.fitting import fit_schedules
+from graduation.engine.projection import lasting_misfit, project_curves
 from graduation.errors import InputError
-from graduation.fitting import fit_schedules
-from graduation.projection import lasting_misfit, project_curves
+from graduation.tables.read import read_series
 from graduation.tables.request import TableRequest
-from graduation.tables.series import read_series
-from minsys.projections.run import residuals
-from minsys.schedules import as_schedules, pools_of
+from minsys.commands.project.analysis import residuals
+from minsys.commands.schedules import as_schedules, pools_of
 
 HORIZONS = (5, 10)
 FEWEST_PAST_YEARS = 20

@@ -5,10 +5,10 @@ from scipy import linalg, sparse
 
 from benchmarks.measure import best_time, verdict
 from graduation.arrays import Floats
-from graduation.averages import decoupling, floating, optimal_weights, rationals
-from graduation.averages.weights import rounded_floats
-from graduation.orthopoly import orthonormal_polynomials
-from tests.weights.oracle import Oracle
+from graduation.engine.averages import decoupling, floating, optimal_weights, rationals
+from graduation.engine.averages.weights import rounded_floats
+from graduation.engine.polynomials.orthonormal import orthonormal_polynomials
+from tests.graduation.engine.averages.oracle import Oracle
 
 CASES = [(3, 2, 1, 50), (10, 3, 3, 100), (20, 5, 5, 100), (40, 3, 4, 200), (40, 5, 5, 100)]
 BREAKDOWNS: set[int] = set()

@@ -12,7 +12,7 @@ def _dispatch() -> None:
 
         program.run(sys.argv[1:])
     else:
-        from glid.dialogue import run_dialogue
+        from glid.legacy.dialogue import run_dialogue
 
         run_dialogue()
 

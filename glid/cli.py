@@ -17,5 +17,8 @@ Examples (`glid samples` writes the files):
 _COMMANDS = ("weights", "smooth", "trend", "arima", "moments", "verify")
 
 program = Program(
-    "glid", _DESCRIPTION, "[COMMAND ...]", {name: f"glid.commands.{name}" for name in _COMMANDS}
+    "glid",
+    _DESCRIPTION,
+    "[COMMAND ...]",
+    {name: f"glid.commands.{name}.command" for name in _COMMANDS},
 )

@@ -1,6 +1,6 @@
 """The public API. A name added here is promised for good."""
 
-from graduation.arima import (
+from graduation.engine.arima import (
     ArimaControls,
     ArimaFit,
     ArimaState,
@@ -9,11 +9,16 @@ from graduation.arima import (
     ShortSeriesError,
     fit_arima,
 )
-from graduation.averages import Weights, henderson, musgrave_weights, optimal_weights, spencer
-from graduation.curves import Curve, custom_curve
-from graduation.errors import InputError, LimitError
-from graduation.estimator1974 import Fit1974, fit_1974
-from graduation.fitting import (
+from graduation.engine.averages import (
+    Weights,
+    henderson,
+    musgrave_weights,
+    optimal_weights,
+    spencer,
+)
+from graduation.engine.curves import Curve, custom_curve
+from graduation.engine.estimator1974 import Fit1974, fit_1974
+from graduation.engine.fitting import (
     CovarianceStatus,
     CurveChoice,
     CurveFits,
@@ -24,14 +29,15 @@ from graduation.fitting import (
     fit_curve,
     fit_schedules,
 )
-from graduation.orthopoly import (
+from graduation.engine.polynomials.orthonormal import (
     EqualPointsError,
     OrthonormalPolynomials,
     VanishingNormError,
     orthonormal_polynomials,
 )
-from graduation.projection import Projection, project_curves
-from graduation.quadforms import (
+from graduation.engine.polynomials.trend import PolynomialTrend, polynomial_trend
+from graduation.engine.projection import Projection, project_curves
+from graduation.engine.quadforms import (
     IndefiniteDenominatorError,
     MatrixError,
     NoMomentsError,
@@ -42,8 +48,8 @@ from graduation.quadforms import (
     ShapeError,
     ratio_moments,
 )
-from graduation.smoothing import Graduation, graduate
-from graduation.trend import PolynomialTrend, polynomial_trend
+from graduation.engine.smoothing import Graduation, graduate
+from graduation.errors import InputError, LimitError
 
 __all__ = [
     "ArimaControls",

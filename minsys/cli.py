@@ -22,7 +22,7 @@ Examples (`minsys samples` writes the files):
   minsys fit sample_data/alvsbyn_fertility.csv
 """
 
-_COMMANDS = ("run", "check", "punch", "fit", "project")
+_MODULES = ("run", "check", "punch", "fit.command", "project.command")
 
 
 class _Minsys(Program):
@@ -35,7 +35,7 @@ program = _Minsys(
     "minsys",
     _DESCRIPTION,
     "[DECK | COMMAND ...]",
-    {name: f"minsys.commands.{name}" for name in _COMMANDS},
+    {module.partition(".")[0]: f"minsys.commands.{module}" for module in _MODULES},
 )
 
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from graduation.arrays import Floats
-from graduation.curves import Curve
-from graduation.fitting.verdicts import CovarianceStatus, Status
+from graduation.engine.curves import Curve
+from graduation.engine.fitting.verdicts import CovarianceStatus, Status
 from graduation.terminal.report import Block, Grid, Heading, Text, Verbatim, number
 
 

@@ -7,16 +7,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from graduation.errors import InputError
+from graduation.tables.files.text import read_lines
 from graduation.tables.printable import listed, quoted
 from graduation.tables.request import TableRequest
-from graduation.tables.text import read_lines
 from graduation.terminal.messages import show_error
 from graduation.terminal.output import Output
 from graduation.terminal.prompts import ask
 from graduation.terminal.report import Facts, Heading, Text, Verbatim
 
 if TYPE_CHECKING:
-    from graduation.tables.seriesset import SeriesSet
+    from graduation.tables.series import SeriesSet
 
 _PROMPT = "> "
 _ALL, _NONE = "all", "none"
@@ -72,7 +72,7 @@ def _ask_file() -> "tuple[TableRequest, SeriesSet | None]":
     """The table and what is in it; or None, for a card deck."""
 
     def parse(reply: str) -> "tuple[TableRequest, SeriesSet | None]":
-        from graduation.tables.series import MissingExposureError, read_series
+        from graduation.tables.read import MissingExposureError, read_series
 
         table = TableRequest((_path(reply),))
         if _is_deck(table.files[0]):
@@ -103,7 +103,7 @@ def _is_deck(path: str) -> bool:
 
 
 def _ask_exposures(births: TableRequest) -> "tuple[TableRequest, SeriesSet]":
-    from graduation.tables.series import read_series
+    from graduation.tables.read import read_series
 
     def parse(reply: str) -> "tuple[TableRequest, SeriesSet]":
         table = replace(births, files=(*births.files, _path(reply)))
@@ -177,7 +177,7 @@ def _ask_selection(found: "SeriesSet") -> list[str]:
 
 
 def _ask_curve() -> str:
-    from graduation.fitting import CANDIDATES
+    from graduation.engine.fitting import CANDIDATES
 
     return _choose(
         "Which curve?",

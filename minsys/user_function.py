@@ -20,8 +20,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from graduation.arrays import Floats
-from graduation.curves import Curve, custom_curve
-from graduation.curves.differences import partial_derivative
+from graduation.engine.curves import Curve, custom_curve
+from graduation.engine.curves.differences import partial_derivative
 from graduation.errors import InputError
 
 _MODULE = "minsys_user_function"

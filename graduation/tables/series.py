@@ -1,185 +1,165 @@
-"""The table reader that every command uses: files in, series out."""
+"""What the table reader hands to a command."""
 
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Literal
 
 import numpy as np
 
-from graduation.arrays import Floats
-from graduation.errors import InputError
-from graduation.tables import grouping
-from graduation.tables.filters import filtered
-from graduation.tables.frame import Frame, read_frame
-from graduation.tables.joining import joined
-from graduation.tables.labels import Labels, group_numbers
-from graduation.tables.names import match_name
-from graduation.tables.printable import counted
-from graduation.tables.reader import read_table
-from graduation.tables.request import Progress, Purpose, TableRequest
-from graduation.tables.reshape import filled_down, lengthened, split_by_contents
-from graduation.tables.seriesset import Rows, SeriesSet
-from graduation.tables.table import Table
+from graduation.arrays import Floats, Ints
+from graduation.errors import InputError, LimitError
 
-_EXPOSURES = ("exposure", "population")
-# No population has a fertility rate near the first, nor one per 1,000 outside the second range.
-_HIGHEST_RATE = 1.5
-_PEAKS_PER_THOUSAND = (35, 700)
+LONGEST_SERIES = 20_000_000
+EPOCH = date(1970, 1, 1)
 
 
-class MissingExposureError(InputError):
-    """Events came without their exposures."""
+@dataclass(frozen=True)
+class Axis:
+    """What x means. Months and quarters are fractions of a year; days count from 1970-01-01."""
+
+    name: str
+    kind: Literal["age", "number", "row", "month", "quarter", "day"]
+
+    @property
+    def period(self) -> int | None:
+        """The length of a seasonal cycle, where the labels imply one."""
+        return {"month": 12, "quarter": 4}.get(self.kind)
+
+    def value(self, x: float) -> int | float | str:
+        """x as it belongs in JSON and CSV: a number, or text for a date."""
+        if self.kind == "day":
+            return (EPOCH + timedelta(days=round(x))).isoformat()
+        if self.period:
+            year, part = divmod(round(x * self.period), self.period)
+            return f"{year}-{part + 1:02}" if self.kind == "month" else f"{year}-Q{part + 1}"
+        return int(x) if x == int(x) and abs(x) < 2**53 else float(x)
+
+    def label(self, x: float) -> str:
+        value = self.value(x)
+        return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
-def read_series(
-    request: TableRequest, purpose: Purpose, advance: Progress = lambda rows: None
-) -> SeriesSet:
-    """Read one file or two, and return their rows sorted into series."""
-    notes: list[str] = []
-    frame = _rescaled(_read(request, purpose, notes, advance), request, purpose, notes)
-    frame, by, notes_on_groups = _sorted(frame, request, purpose)
-    notes += notes_on_groups
-    y = _observed(frame)
-    series = group_numbers([labels.codes for labels in by], len(frame))
-    present = ~np.isnan(frame.values.get("events", y) + frame.values.get("exposure", 0))
-    if not present.any():
-        mend = "Choose another column, or other rows."
-        raise InputError(f"every value of {frame.y_name} is missing.", file=frame.file, mend=mend)
-    valued = np.bincount(series, present) > 0
-    if not valued.all():
-        empty = counted(int((~valued).sum()), "series", "series")
-        notes.append(f"{frame.file}: {empty} with no values at all left out.")
-    kept = valued[series] & grouping.without_overlaps(frame, series, present, notes)
-    if not kept.all():
-        frame, y, series = frame.take(kept), y[kept], series[kept]
-        by = [labels.take(kept) for labels in by]
-    starts = np.concatenate([[0], np.flatnonzero(np.diff(series)) + 1, [len(frame)]])
-    names = [[each.names[code] for code in each.codes[starts[:-1]].tolist()] for each in by]
-    at, values = frame.positions, frame.values
-    events, exposure, weights = map(values.get, ("events", "exposure", "weights"))
-    line = frame.lines.astype(np.int64)
-    return SeriesSet(
-        file=frame.file,
-        axis=at.axis,
-        y_name="rate" if "events" in values else frame.y_name,
-        by=tuple(labels.column for labels in by),
-        labels=list(zip(*names, strict=True)) or [()],
-        starts=starts,
-        rows=Rows(at.x, at.width, at.open_end, y, events, exposure, weights, line),
-        notes=tuple(dict.fromkeys(notes)),
-    )
+@dataclass(frozen=True)
+class Rows:
+    """Rows of a table as arrays of one length. Missing values are NaN.
 
+    `x` is the first age of an age group and `width` its number of years, 1 for all else.
+    `open_end` is -1 for a group such as 12- (x = 12), +1 for one such as 49+ (x = 49), else 0.
+    `y` is always there: with events and exposures it is their ratio, NaN at zero exposure.
+    `events` is there only with `exposure`; rates with exposures give `exposure` alone.
+    """
 
-def _read(request: TableRequest, purpose: Purpose, notes: list[str], advance: Progress) -> Frame:
-    if request.files.count("-") > 1:
-        raise InputError("standard input can be read only once.", mend="Name one of the files.")
-    named = [name for name in (request.x, request.y, request.events, request.exposure) if name]
-    tables = [
-        lengthened(filled_down(read_table(path, request, notes, advance), notes), named)
-        for path in request.files
-    ]
-    tables = filtered(tables, request.where)
-    for name in (*request.sum_over, *(request.by or ())):
-        if not any(match_name(name, table.names) for table in tables):
-            tables[0].column(name)
-    if len(tables) == 1 and purpose in ("fertility", "graduation") and not request.y:
-        tables = list(split_by_contents(tables[0]) or tables)
-    if len(tables) == 2:
-        return _read_pair(tables, request, purpose, notes)
-    frame = read_frame(tables[0], request, purpose, notes, alone=True)
-    lone_counts = purpose == "fertility" and frame.measure == "events" and not request.y
-    if "exposure" not in frame.values and ("events" in frame.values or lone_counts):
-        raise MissingExposureError(
-            "it holds events, but no exposures were found.",
-            file=frame.file,
-            mend="Name their column with --exposure, or give a second file that holds them.",
+    x: Floats
+    width: Floats
+    open_end: Ints
+    y: Floats
+    events: Floats | None
+    exposure: Floats | None
+    weights: Floats | None
+    line: Ints
+
+    def take(self, index: slice | Ints) -> "Rows":
+        def part(values: Floats | None) -> Floats | None:
+            return None if values is None else values[index]
+
+        return Rows(
+            self.x[index],
+            self.width[index],
+            self.open_end[index],
+            self.y[index],
+            part(self.events),
+            part(self.exposure),
+            part(self.weights),
+            self.line[index],
         )
-    if request.sum_over and frame.values.keys() >= {"y", "exposure"}:
-        frame = replace(frame, measure="rate")
-    return grouping.summed(frame, request.sum_over, notes)
 
 
-def _read_pair(
-    tables: list[Table], request: TableRequest, purpose: Purpose, notes: list[str]
-) -> Frame:
-    def one(table: Table, column: str | None, strict: bool) -> Frame:
-        column = column if column and (strict or match_name(column, table.names)) else None
-        part = replace(request, y=column, events=None, exposure=None)
-        return read_frame(table, part, purpose, notes, alone=False)
+@dataclass(frozen=True)
+class Series:
+    """One group's rows, in rising order of x. Only a regression may repeat an x."""
 
-    counts = request.events or request.y
-    first = one(tables[0], counts, strict=True)
-    second = one(tables[1], request.exposure or counts, strict=bool(request.exposure))
-    if first.measure in _EXPOSURES and second.measure not in _EXPOSURES:
-        first, second = second, first
-    if second.measure in ("events", "rate") and not request.exposure:
-        mend = "Give a file of exposures second; --exposure names its column."
-        cause = f"the second file must hold exposures, but this seems to hold {second.y_name}."
-        raise InputError(cause, file=second.file, mend=mend)
-    if request.events or not (request.y or first.measure == "rate"):
-        first = replace(first, values={"events": first.values["y"]})
-    if first.file != second.file:
-        held = "events" if "events" in first.values else "rates"
-        notes.append(f"The {held} are from {first.file}, the exposures from {second.file}.")
-    first, second = (grouping.summed(each, request.sum_over, notes) for each in (first, second))
-    return joined(first, second, notes, oldest_together=purpose != "fertility")
+    group: dict[str, str]
+    rows: Rows
+    axis: Axis
+    file: str
 
+    @property
+    def title(self) -> str:
+        """Such as "year 2010, sex male"; empty for a table that is one series."""
+        return group_title(self.group)
 
-def _rescaled(frame: Frame, request: TableRequest, purpose: Purpose, notes: list[str]) -> Frame:
-    """Rates per person, where a command depends on that; other values stay as they are."""
-    if "y" not in frame.values:
-        return frame
-    y, base = frame.values["y"], request.per
-    if base is None and (purpose == "fertility" or "exposure" in frame.values):
-        base = frame.base or (_evident_base(frame) if purpose == "fertility" else None)
-        if base:
-            notes.append(
-                f"{frame.file}: the rates are taken to be per {base:,} and divided by that; "
-                "--per 1 leaves them as they are."
-            )
-    return replace(frame, values=frame.values | {"y": y / base}) if base else frame
+    def even_grid(self) -> tuple[Floats, Ints]:
+        """Evenly stepped x from first to last, gaps included, and each row's index in it."""
+        x = self.rows.x
+        if len(x) < 2:
+            return x, np.zeros(len(x), dtype=np.int64)
+        step = 1 / self.axis.period if self.axis.period else 0.0
+        steps = np.diff(x)
+        smallest = float(steps.min())
+        step = round(smallest / step) * step if step else smallest
+        # Steps of a third, written to a few decimals, are even all the same.
+        multiples = np.rint(steps / step)
+        uneven = np.abs(steps / step - multiples) > 0.02
+        # Mostly long steps are no gaps: they are wider groups, or the short step is a stray.
+        if uneven.any() or np.median(multiples) > (2 if step == 1 else 1.5):
+            raise self._uneven(int(np.argmax(uneven if uneven.any() else multiples == 1)))
+        if multiples.sum() >= LONGEST_SERIES:
+            cause = f"with its gaps the series passes the limit of {LONGEST_SERIES:,} points."
+            mend = f"Look for a mistyped {self.axis.name}."
+            raise LimitError(cause, file=self.file, place=self.title, mend=mend)
+        index = np.concatenate([[0], np.cumsum(multiples)]).astype(np.int64)
+        grid = np.linspace(x[0], x[-1], index[-1] + 1)
+        grid[index] = x
+        return grid, index
 
-
-def _evident_base(frame: Frame) -> int | None:
-    positive = frame.values["y"][frame.values["y"] > 0]
-    peak = float(np.quantile(positive, 0.9)) if len(positive) else 0.0
-    if peak < _HIGHEST_RATE:
-        return None
-    if _PEAKS_PER_THOUSAND[0] < peak < _PEAKS_PER_THOUSAND[1]:
-        return 1000
-    raise InputError(
-        f"{frame.y_name} reaches {positive.max():g}, which is too high for births per woman.",
-        file=frame.file,
-        mend="Say what the rates are per, as in --per 100 or --per 1000; --per 1 leaves them.",
-    )
+    def _uneven(self, at: int) -> InputError:
+        x, name = self.rows.x, self.axis.name
+        return InputError(
+            f"{name} is not evenly spaced: the step from {self.axis.label(x[at])} to "
+            f"{self.axis.label(x[at + 1])} does not fit the others.",
+            file=self.file,
+            place=", ".join(filter(None, [self.title, f"line {self.rows.line[at + 1]}"])),
+            mend=f"Correct {name}, or leave out the rows between the even steps.",
+        )
 
 
-def _sorted(
-    frame: Frame, request: TableRequest, purpose: Purpose
-) -> tuple[Frame, list[Labels], list[str]]:
-    slot = grouping.slots(frame)
-    by = grouping.named_labels(frame, request.by or ())
-    unasked = purpose == "fertility" or (purpose != "regression" and request.x is None)
-    if unasked and not by:
-        by = grouping.telling_labels(frame, slot)
-    series = group_numbers([labels.codes for labels in by], len(frame))
-    many = int(series.max()) + 1
-    notes = []
-    if request.by is None and many > 1:
-        names = ", ".join(labels.column for labels in by)
-        notes.append(f"{frame.file}: grouped by {names} into {many:,} series.")
-    key = series * (slot.max() + 1) + slot
-    if (np.diff(key) < 0).any():
-        order = np.argsort(key, kind="stable")
-        places = [frame.labels.index(labels) for labels in by]
-        frame, key = frame.take(order), key[order]
-        by = [frame.labels[place] for place in places]
-    if purpose != "regression":
-        grouping.refuse_repeats(frame, by, key)
-    return frame, by, notes
+@dataclass(frozen=True)
+class SeriesSet:
+    """All series of a table, sorted by their labels: series i is rows starts[i]:starts[i + 1].
+
+    `labels[i]` holds its label in each column of `by`. `notes` say what the reader decided or
+    left out, and belong on standard error. `y_name` names the values, for headings and plots.
+    """
+
+    file: str
+    axis: Axis
+    y_name: str
+    by: tuple[str, ...]
+    labels: list[tuple[str, ...]]
+    starts: Ints
+    rows: Rows
+    notes: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def __getitem__(self, index: int) -> Series:
+        rows = self.rows.take(slice(self.starts[index], self.starts[index + 1]))
+        return Series(self.group(index), rows, self.axis, self.file)
+
+    def __iter__(self) -> Iterator[Series]:
+        return (self[index] for index in range(len(self)))
+
+    def group(self, index: int) -> dict[str, str]:
+        return dict(zip(self.by, self.labels[index], strict=True))
+
+    def by_index(self, name: str) -> int:
+        """The place in `by` of the column that a user calls `name` ("year" finds TIME_PERIOD)."""
+        from graduation.tables.cells.names import find_name
+
+        return find_name(name, self.by, self.file, among="the columns that tell the series apart")
 
 
-def _observed(frame: Frame) -> Floats:
-    if "y" in frame.values:
-        return frame.values["y"]
-    events, exposure = frame.values["events"], frame.values["exposure"]
-    with np.errstate(all="ignore"):
-        return np.where(exposure != 0, events / exposure, np.nan)
+def group_title(group: dict[str, str]) -> str:
+    return ", ".join(f"{name} {label}" for name, label in group.items())

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from graduation.arrays import Bools, Ints
 from graduation.errors import InputError
-from graduation.tables import cells
-from graduation.tables.names import Role, find_name, role_of
+from graduation.tables.cells import numerals
+from graduation.tables.cells.names import Role, find_name, role_of
 
 Codes = NDArray[np.int32]
 Texts = NDArray[Any]  # of NumPy's StringDType, which packs short texts into 16 bytes
@@ -55,8 +55,8 @@ class Column:
     @cached_property
     def is_numeric(self) -> bool:
         """Whether most of it is numbers: a damaged cell must not turn a column into labels."""
-        filled = [text for text in self.sample if not cells.is_missing(text)][:200]
-        return 2 * sum(map(cells.is_value, filled)) >= len(filled) > 0
+        filled = [text for text in self.sample if not numerals.is_missing(text)][:200]
+        return 2 * sum(map(numerals.is_value, filled)) >= len(filled) > 0
 
     @property
     def role(self) -> Role | None:

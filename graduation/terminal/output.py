@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import TYPE_CHECKING, Literal, TextIO
 
-from graduation.tables.atomic import atomic_file
-from graduation.tables.writing import Writer, write_csv, write_json
+from graduation.tables.files.atomic import atomic_file
+from graduation.tables.files.writing import Writer, write_csv, write_json
 from graduation.terminal import screen
 from graduation.terminal.messages import note
 from graduation.terminal.progress import make_room

@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure, SubFigure
 
-from graduation.tables.atomic import atomic_file
+from graduation.tables.files.atomic import atomic_file
 from graduation.tables.printable import printable
 from graduation.terminal.charts import Chart, Panel, drawable, y_range
 from graduation.terminal.messages import note, wrap

@@ -6,8 +6,8 @@ from functools import cache
 from typing import TypeVar
 
 from graduation.errors import InputError
+from graduation.tables.files.text import read_lines
 from graduation.tables.printable import printable
-from graduation.tables.text import read_lines
 from graduation.terminal.messages import show_error, wrap
 from graduation.terminal.screen import is_capable, is_terminal, width_of
 

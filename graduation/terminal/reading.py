@@ -1,8 +1,8 @@
 """Reading a table for a command, with progress and the reader's notes on the screen."""
 
+from graduation.tables.read import read_series
 from graduation.tables.request import Purpose, TableRequest
-from graduation.tables.series import read_series
-from graduation.tables.seriesset import SeriesSet
+from graduation.tables.series import SeriesSet
 from graduation.terminal.messages import note
 from graduation.terminal.progress import progress
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from graduation.errors import InputError
-from graduation.tables.atomic import write_keeping_older
+from graduation.tables.files.atomic import write_keeping_older
 from graduation.tables.printable import printable
 from graduation.terminal.messages import note
 

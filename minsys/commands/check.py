@@ -3,8 +3,8 @@
 import click
 
 from graduation.errors import InputError
+from graduation.tables.files.text import display_name
 from graduation.tables.printable import counted
-from graduation.tables.text import display_name
 from graduation.terminal.options import output_options
 from graduation.terminal.output import Output
 from minsys.deck.checking import Check, check_record, check_report

@@ -3,11 +3,11 @@
 import numpy as np
 
 from graduation.arrays import Floats
-from graduation.curves import Curve
+from graduation.engine.curves import Curve
+from graduation.engine.estimator1974 import with_linear_term
 from graduation.errors import InputError
-from graduation.estimator1974 import with_linear_term
-from graduation.tables.matrix import read_matrix
-from graduation.tables.text import display_name
+from graduation.tables.files.text import display_name
+from graduation.tables.formats.matrix import read_matrix
 
 _MOST_LINES = 1_000_000
 

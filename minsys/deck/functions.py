@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from pathlib import Path
 
-from graduation.curves import BETA, BETA_TO_50, GAMMA, HADWIGER, Curve
+from graduation.engine.curves import BETA, BETA_TO_50, GAMMA, HADWIGER, Curve
+from graduation.engine.estimator1974 import linear_term_names
 from graduation.errors import InputError
-from graduation.estimator1974 import linear_term_names
 from minsys.deck.cards import Card, Findings
 from minsys.deck.covariate import Covariate
 from minsys.deck.parameter_card import FIELDS, Family, Settings

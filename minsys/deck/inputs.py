@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 from graduation.errors import InputError
-from graduation.tables.text import decoded_lines, display_name, open_bytes
+from graduation.tables.files.text import decoded_lines, display_name, open_bytes
 from graduation.terminal.options import INPUT_FILE
 from graduation.terminal.screen import is_terminal
 from minsys.deck.cards import Findings, Hopper

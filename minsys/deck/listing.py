@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable, Iterator
 
 from graduation.arrays import Floats
+from graduation.engine.fitting import CovarianceStatus, Remark
 from graduation.errors import InputError
-from graduation.fitting import CovarianceStatus, Remark
 from graduation.tables.printable import listed
 from graduation.terminal.report import Block, Facts, Grid, Heading, Text, Verbatim, number
 from minsys.deck.checking import readings_grid

@@ -10,7 +10,7 @@ import numpy as np
 from graduation.arrays import Bools, Floats
 from graduation.errors import InputError, LimitError
 from graduation.tables.printable import counted, listed, printable
-from graduation.tables.seriesset import SeriesSet, group_title
+from graduation.tables.series import SeriesSet, group_title
 from minsys.deck.data_cards import EXPOSURE_SCALE, FIELDS_PER_CARD, RATE_SCALE, TITLE_WIDTH
 from minsys.deck.fields import F7_0, LARGEST
 from minsys.deck.parameter_card import (

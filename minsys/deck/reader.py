@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from graduation.arrays import Floats
-from graduation.curves import Curve
+from graduation.engine.curves import Curve
+from graduation.engine.estimator1974 import usual_steps
 from graduation.errors import InputError, LimitError
-from graduation.estimator1974 import usual_steps
 from minsys.deck.cards import Card, Findings, Hopper, Reading
 from minsys.deck.data_cards import (
     Schedule,

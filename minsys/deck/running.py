@@ -8,8 +8,7 @@ from typing import Literal
 import numpy as np
 
 from graduation.arrays import Floats
-from graduation.errors import InputError
-from graduation.estimator1974 import (
+from graduation.engine.estimator1974 import (
     Comparison,
     DataSet,
     Fit1974,
@@ -20,6 +19,7 @@ from graduation.estimator1974 import (
     estimate,
     prepare,
 )
+from graduation.errors import InputError
 from minsys.deck.parameter_card import Weighting
 from minsys.deck.reader import Job
 

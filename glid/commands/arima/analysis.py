@@ -1,0 +1,174 @@
+"""Fitting a model to one series, or carrying a saved one forward, and forecasting from it."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from glid.commands.arima.statefile import Saved
+from glid.commands.arima.timeline import Timeline, logarithms, unbroken
+from graduation.arrays import Floats
+from graduation.engine.arima import ArimaControls, ArimaFit, GapError, ResidualCheck, fit_arima
+from graduation.engine.arima.result import Method
+from graduation.engine.arima.search import Monitor
+from graduation.errors import InputError
+from graduation.tables.series import Series
+
+
+@dataclass(frozen=True)
+class ModelRequest:
+    order: tuple[int, ...] | None
+    seasonal: tuple[int, ...] | None
+    period: int | None
+    constant: bool | float | None
+    log: bool
+    method: Method | None
+    start: tuple[float, ...] | None
+    controls: ArimaControls
+    lags: int | None
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """`observed` is on the scale of the data, and `errors` belong to the last of its values.
+
+    `fit` and `check` are None for a model that came from a state file.
+    """
+
+    saved: Saved
+    observed: Floats
+    errors: Floats
+    fit: ArimaFit | None = None
+    check: ResidualCheck | None = None
+    notes: tuple[str, ...] = ()
+
+    @cached_property
+    def x(self) -> Floats:
+        return self.saved.timeline.past(len(self.observed))
+
+    @property
+    def residuals(self) -> Floats:
+        """One for each observation, with NaN for those that differencing uses up."""
+        unused = len(self.observed) - len(self.errors)
+        return np.concatenate((np.full(unused, np.nan), self.errors))
+
+    @property
+    def fitted(self) -> Floats:
+        """The one-step forecasts, on the scale of the data."""
+        if self.saved.log:
+            return _exp(np.log(self.observed) - self.residuals)
+        return self.observed - self.residuals
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """An analysis with its forecasts, as columns.
+
+    value, se, lower and upper are on the scale of the data. A model of logarithms adds log_value
+    and log_se; its value is then the median, and its se is value times log_se.
+    """
+
+    analysis: Analysis
+    level: float
+    x: Floats
+    columns: dict[str, Floats]
+
+
+@dataclass(frozen=True)
+class Failure:
+    group: dict[str, str]
+    error: InputError
+
+
+def fit_series(
+    series: Series, y_name: str, request: ModelRequest, monitor: Monitor | None
+) -> Analysis:
+    observed, timeline = unbroken(series)
+    fit = fit_arima(
+        logarithms(observed, timeline) if request.log else observed,
+        request.order,
+        request.seasonal,
+        constant=request.constant,
+        method=request.method,
+        period=request.period or timeline.period,
+        start=request.start,
+        controls=request.controls,
+        monitor=monitor,
+    )
+    notes = []
+    if np.isnan(series.rows.y).any():
+        notes.append("Missing values at the start or the end of the series were left out.")
+    if request.constant is None and not fit.candidates and _lacks_mean(fit):
+        notes.append("The model's mean is 0, far from that of the series. --constant estimates it.")
+    saved = Saved(series.group, y_name, request.log, fit.state, timeline, float(observed[-1]))
+    check = fit.check_residuals(request.lags)
+    return Analysis(saved, observed, fit.forecast_errors, fit, check, tuple(notes))
+
+
+def _lacks_mean(fit: ArimaFit) -> bool:
+    differenced = fit.extended[fit.orders.ma_span :]
+    return bool(abs(differenced.mean()) > differenced.std())
+
+
+def resume(saved: Saved, series: Series | None) -> Analysis:
+    """The saved model after the observations that are new to it; its parameters stay the same."""
+    if series is None:
+        return Analysis(saved, np.empty(0), np.empty(0))
+    observed, timeline = unbroken(series)
+    known = _count_known(saved, observed, timeline)
+    new = observed[known:]
+    timeline = replace(saved.timeline, last=saved.timeline.last + len(new) * saved.timeline.step)
+    state, errors = saved.state.update(logarithms(new, timeline) if saved.log else new)
+    last_value = float(observed[-1])
+    notes = (f"The first {known:,} values are already in the saved state.",) if known else ()
+    updated = replace(saved, state=state, timeline=timeline, last_value=last_value)
+    return Analysis(updated, new, errors, notes=notes)
+
+
+def _count_known(saved: Saved, observed: Floats, timeline: Timeline) -> int:
+    """How many of the values the state has seen: a file may hold the whole series again."""
+    old, axis = saved.timeline, saved.timeline.axis
+    if "row" in (timeline.axis.kind, axis.kind):
+        count = round(old.last)
+        again = timeline.axis.kind == axis.kind and 0 < count <= len(observed)
+        return count if again and observed[count - 1] == saved.last_value else 0
+    first = timeline.past(len(observed))[0]
+    if timeline.axis.kind != axis.kind and len(observed) <= 3:
+        return 0  # So few dates do not tell days from months or quarters.
+    known = (old.last - first) / old.step + 1
+    uneven = len(observed) > 1 and abs(timeline.step / old.step - 1) > 0.02
+    if timeline.axis.kind != axis.kind or uneven or abs(known - round(known)) > 0.02:
+        cause = f"{timeline.axis.name} is not in step with the saved series"
+        raise InputError(f"{cause}, which ends at {axis.label(old.last)}.")
+    if (count := round(known)) < 0:
+        raise GapError(
+            f"there is a gap: the saved series ends at {axis.name} {axis.label(old.last)}, "
+            f"and this one starts at {axis.label(first)}.",
+            mend="Add the values between them.",
+        )
+    if count and (
+        count > len(observed) or not np.isclose(observed[count - 1], saved.last_value, atol=0)
+    ):
+        raise InputError(
+            f"this does not continue the saved series, which ends at {axis.name} "
+            f"{axis.label(old.last)} with the value {saved.last_value:g}.",
+            mend=f"Give the values from {axis.label(old.last + old.step)} on, or fit anew.",
+        )
+    return int(count)
+
+
+def look_ahead(analysis: Analysis, steps: int, level: float) -> Outlook:
+    saved = analysis.saved
+    forecast = saved.state.forecast(steps)
+    lower, upper = forecast.interval(level / 100)
+    columns = {"value": forecast.values, "se": forecast.se, "lower": lower, "upper": upper}
+    if saved.log:
+        columns = {name: _exp(column) for name, column in columns.items()}
+        columns["se"] = _exp(forecast.values + np.log(np.maximum(forecast.se, 1e-300)))
+        columns |= {"log_value": forecast.values, "log_se": forecast.se}
+    return Outlook(analysis, level, saved.timeline.future(steps), columns)
+
+
+def _exp(values: Floats) -> Floats:
+    with np.errstate(over="ignore"):
+        return np.exp(values)

@@ -1,0 +1,100 @@
+"""The results as JSON and CSV."""
+
+from collections.abc import Iterator, Sequence
+
+from glid.commands.arima.analysis import Failure, Outlook
+from glid.commands.arima.wording import estimate_names
+from graduation.engine.arima import ArimaFit, ResidualCheck
+from graduation.terminal.output import CsvTable
+
+Record = dict[str, object]
+
+
+def record(result: Outlook | Failure) -> Record:
+    if isinstance(result, Failure):
+        return {"group": result.group, "converged": False, "error": result.error.cause}
+    analysis = result.analysis
+    saved, fit = analysis.saved, analysis.fit
+    model, axis = saved.state.model, saved.timeline.axis
+    columns = {"x": [axis.value(x) for x in result.x]}
+    columns |= {name: column.tolist() for name, column in result.columns.items()}
+    common: Record = {
+        "group": saved.group,
+        "order": model.orders.order,
+        "seasonal": model.orders.seasonal,
+        "log": saved.log,
+        **{kind: model.parameters[part] for kind, part in model.orders.slices.items()},
+        "constant": model.constant,
+        "variance": model.variance,
+        "sum_of_squares": None,
+        "df": None,
+        "se": None,
+        "residuals": analysis.errors,
+        "state": saved.state.values,
+        "level": result.level,
+        "forecast_scale": "data",
+        "forecast": [
+            dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
+        ],
+        "notes": analysis.notes,
+    }
+    return common if fit is None or analysis.check is None else common | _fit(fit, analysis.check)
+
+
+def _fit(fit: ArimaFit, check: ResidualCheck) -> Record:
+    return {
+        "sum_of_squares": fit.sum_of_squares,
+        "df": fit.df,
+        "se": fit.se,
+        "residuals": fit.residuals,
+        "method": fit.method,
+        "constant_estimated": fit.constant_estimated,
+        "converged": fit.converged,
+        "status": fit.status.value,
+        "verdicts": {kind: verdict.value for kind, verdict in fit.verdicts.items()},
+        "iterations": fit.iterations,
+        "alpha": fit.damping,
+        "objective": fit.objective,
+        "log_likelihood": fit.log_likelihood,
+        "aicc": fit.aicc,
+        "backforecasts": fit.backforecasts,
+        "estimated": estimate_names(fit),
+        "sd": fit.sd,
+        "gradient": fit.gradient,
+        "hessian": fit.hessian,
+        "correlation": fit.correlation,
+        "extended": fit.extended,
+        "intermediate": fit.intermediate,
+        "autocorrelations": check.autocorrelations,
+        "autocorrelation_se": check.se,
+        "ljung_box": {"statistic": check.ljung_box, "df": check.df, "p_value": check.p_value},
+        "candidates": [
+            {
+                "order": tried.orders.order,
+                "seasonal": tried.orders.seasonal,
+                "constant": tried.constant,
+                "aicc": tried.aicc,
+            }
+            for tried in fit.candidates
+        ],
+    }
+
+
+def csv_table(outlooks: Sequence[Outlook]) -> CsvTable:
+    """A row for each observation, then one for each forecast."""
+    by = list(outlooks[0].analysis.saved.group) if outlooks else []
+    log = any(outlook.analysis.saved.log for outlook in outlooks)
+    past = ["observed", "fitted", "log_residual" if log else "residual"]
+    future = ["forecast", "se", "lower", "upper"] + ["log_forecast", "log_se"] * log
+
+    def rows() -> Iterator[list[object]]:
+        for outlook in outlooks:
+            analysis = outlook.analysis
+            labels, axis = analysis.saved.group.values(), analysis.saved.timeline.axis
+            seen = (analysis.x, analysis.observed, analysis.fitted, analysis.residuals)
+            for x, *cells in zip(*(column.tolist() for column in seen), strict=True):
+                yield [*labels, axis.value(x), *cells, *[None] * len(future)]
+            for x, *cells in zip(outlook.x, *outlook.columns.values(), strict=True):
+                yield [*labels, axis.value(x), *[None] * len(past), *cells]
+
+    return [*by, "x", *past, *future], rows()

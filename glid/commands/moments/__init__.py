@@ -1,0 +1,1 @@
+"""`glid moments`: exact moments of a ratio of quadratic forms."""

@@ -1,0 +1,71 @@
+"""The results of `glid moments` as a report, JSON and CSV."""
+
+import math
+from collections.abc import Iterator
+
+from graduation.engine.quadforms import RatioMoments
+from graduation.terminal.output import CsvTable
+from graduation.terminal.report import Block, Facts, Grid, Heading, number
+
+
+def report(result: RatioMoments, size: int, factor: str) -> Iterator[Block]:
+    """`factor` is what multiplies R^s in the expectation, as it is to be printed."""
+    last = result.exists_up_to
+    facts = [
+        ("Variables", str(size)),
+        ("Rank of B", str(result.rank)),
+        ("Moments exist", "of every order" if last is None else f"up to order {last}"),
+    ]
+    if not factor and result.orders[:2].tolist() == [1, 2]:
+        mean, square = result.moments[:2].tolist()
+        variance = square - mean * mean
+        if variance > 1e4 * (result.errors[1] + 2 * abs(mean) * result.errors[0]):
+            facts.append(("Standard deviation of R", number(math.sqrt(variance), 4)))
+    yield Heading("Moments of R = x'Ax / x'Bx")
+    yield Facts(facts)
+    yield Grid(
+        ["s", f"E[R^s{factor}]", "estimated error"],
+        [
+            [str(s), _known_digits(value, error), f"{error:.1e}"]
+            for s, value, error in _rows(result)
+        ],
+    )
+
+
+def _known_digits(value: float, error: float) -> str:
+    if abs(value) <= error:
+        return "0"
+    return number(value, int(min(max(math.log10(abs(value) / error), 1), 10)) if error else 10)
+
+
+def remarks(result: RatioMoments, accuracy: float) -> Iterator[str]:
+    """What was asked for and could not be given."""
+    if not result.complete:
+        yield f"Moments above order {result.highest} do not exist."
+    if not result.accurate:
+        yield (
+            f"The relative accuracy of {accuracy:g} was not reached; the error may be up to "
+            f"{result.error:.1e}. If B is meant to be singular but is rounded, raise --negligible."
+        )
+
+
+def record(result: RatioMoments) -> dict[str, object]:
+    return {
+        "moments": result.moments,
+        "highest": result.highest,
+        "error": result.error,
+        "orders": result.orders,
+        "errors": result.errors,
+        "exists_up_to": result.exists_up_to,
+        "rank": result.rank,
+        "complete": result.complete,
+        "accurate": result.accurate,
+    }
+
+
+def table(result: RatioMoments) -> CsvTable:
+    return ["order", "moment", "error"], _rows(result)
+
+
+def _rows(result: RatioMoments) -> Iterator[tuple[int, float, float]]:
+    return zip(result.orders.tolist(), result.moments.tolist(), result.errors.tolist(), strict=True)

@@ -1,0 +1,47 @@
+"""Graduations as JSON and CSV."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict
+
+from glid.commands.smooth.analysis import Failure, Smoothed
+from glid.commands.smooth.request import SmoothRequest
+
+COLUMNS = ("x", "observed", "graduated", "se", "filled")
+_OUR_NAMES = {"degree": "G", "smoothing": "lambda", "first_apart": "infant_apart"}
+_ROWS_AT_ONCE = 10_000
+
+
+def _rows(smoothed: Smoothed) -> Iterator[tuple[object, ...]]:
+    result = smoothed.result
+    for start in range(0, len(smoothed.x), _ROWS_AT_ONCE):
+        x, *others = (
+            column[start : start + _ROWS_AT_ONCE].tolist()
+            for column in (smoothed.x, result.observed, result.graduated, result.se, result.filled)
+        )
+        yield from zip(map(smoothed.series.axis.value, x), *others, strict=True)
+
+
+def record(outcome: Smoothed | Failure, request: SmoothRequest) -> dict[str, object]:
+    group = outcome.series.group
+    if isinstance(outcome, Failure):
+        error = f"{outcome.error.cause} {outcome.error.mend}".strip()
+        return {"group": group, "settings": None, "diagnostics": None, "table": [], "error": error}
+    used = outcome.result.settings
+    settings = {_OUR_NAMES.get(name, name): value for name, value in asdict(used).items()}
+    settings["chosen"] = [_OUR_NAMES.get(name, name) for name in used.chosen]
+    settings["main"] = request.main_name or used.main
+    settings["weights_file"] = request.options.weights_file
+    return {
+        "group": group,
+        "settings": settings,
+        "diagnostics": asdict(outcome.result.diagnostics),
+        "table": [dict(zip(COLUMNS, row, strict=True)) for row in _rows(outcome)],
+        "notes": [*outcome.notes, *outcome.hints],
+    }
+
+
+def csv_rows(outcomes: Iterable[Smoothed | Failure]) -> Iterator[tuple[object, ...]]:
+    for outcome in outcomes:
+        if isinstance(outcome, Smoothed):
+            labels = tuple(outcome.series.group.values())
+            yield from (labels + row for row in _rows(outcome))

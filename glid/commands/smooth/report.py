@@ -1,0 +1,111 @@
+"""The report on a graduated series, and its picture."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from glid.commands.smooth.analysis import Failure, Smoothed
+from glid.commands.smooth.request import SmoothRequest
+from glid.commands.smooth.wording import average_words, method_words, settings_words
+from graduation.arrays import Ints
+from graduation.engine.smoothing import Diagnostics
+from graduation.engine.smoothing.nulls import LONGEST_EXACT
+from graduation.terminal.charts import Chart, Panel, Trace
+from graduation.terminal.report import Block, Facts, Grid, Heading, Text, aligned, number
+
+_MOST_ROWS_ON_SCREEN = 2_000
+_END_ROWS = 20
+_FEWEST_DIGITS = 3
+
+
+def report(
+    outcome: Smoothed | Failure, request: SmoothRequest, y_name: str, on_screen: bool
+) -> Iterator[Block]:
+    yield Heading(", ".join(filter(None, [f"Graduation of {y_name}", outcome.series.title])))
+    if isinstance(outcome, Failure):
+        yield Text(f"Not graduated: {outcome.error.cause}", "bad")
+        return
+    settings, length = outcome.result.settings, len(outcome.x)
+    facts = [("Method", method_words(settings, request))]
+    if settings.method == "best":
+        facts.append(("Average", average_words(settings, request)))
+    yield Facts([*facts, ("Settings", settings_words(settings))])
+    shown = np.arange(length)
+    if on_screen and length > _MOST_ROWS_ON_SCREEN:
+        shown = np.r_[shown[:_END_ROWS], shown[-_END_ROWS:]]
+        yield Text(f"These are the ends of {length:,} rows; -o FILE writes them all.", "quiet")
+    yield _table(outcome, shown)
+    yield Heading("Checks", 2)
+    yield from _checks(outcome.result.diagnostics)
+
+
+def _table(smoothed: Smoothed, shown: Ints) -> Grid:
+    result, axis = smoothed.result, smoothed.series.axis
+    graduated, count = result.graduated[shown], len(shown)
+    # One call gives all three columns the same decimals, enough for the smallest rates too.
+    sizes = np.abs(graduated[graduated != 0])
+    spread = np.log10(np.median(sizes) / np.quantile(sizes, 0.1)) if len(sizes) else 0
+    digits = min(max(5, _FEWEST_DIGITS + int(np.ceil(spread))), 7)
+    cells = aligned(np.r_[result.observed[shown], graduated].tolist(), digits)
+    columns = [list(map(axis.label, smoothed.x[shown].tolist())), cells[:count], cells[count:]]
+    columns.append(aligned(result.se[shown].tolist(), digits - 1))
+    marks = ["filled" if filled else "" for filled in result.filled[shown].tolist()]
+    if result.settings.first_apart:
+        marks[0] = "as observed"
+    header = [axis.name, "observed", "graduated", "se"]
+    if any(marks):
+        return Grid([*header, ""], list(zip(*columns, marks, strict=True)), left=[4])
+    return Grid(header, list(zip(*columns, strict=True)))
+
+
+def _p(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
+
+
+def _checks(checks: Diagnostics) -> Iterator[Block]:
+    rough = checks.roughness
+    facts = [("Parameters", f"{checks.effective_parameters:.1f} effective")]
+    if checks.residual_sd is not None:
+        facts.append(("Residual SD", number(checks.residual_sd, 4)))
+    if chi := checks.chi_square:
+        figures = f"{chi.statistic:.1f} on {chi.df:.1f} degrees of freedom"
+        facts.append(("Chi-square", f"{figures}, {_p(chi.p)}; {chi.verdict}"))
+    if signs := checks.signs:
+        figures = f"{signs.positive:,} above, {signs.negative:,} below"
+        facts.append(("Signs", f"{figures}, {_p(signs.p)}; {signs.verdict}"))
+    if runs := checks.runs:
+        figures = f"{runs.runs:,} against {runs.expected:,.1f} expected"
+        facts.append(("Runs", f"{figures}, {_p(runs.p)}; {runs.verdict}"))
+    if ratio := checks.von_neumann:
+        figures = f"{ratio.ratio:.3f}; {ratio.moments} mean {ratio.mean:.3f}, SD {ratio.sd:.3g}"
+        facts.append(("von Neumann", f"{figures}, {_p(ratio.p)}; {ratio.verdict}"))
+    figures = f"{number(rough.before, 4)} before, {number(rough.after, 4)} after"
+    yield Facts([*facts, ("Roughness", f"{figures} (squared differences of order {rough.order})")])
+    if signs is None:
+        yield Text("The residuals are too few or too small to be tested.", "quiet")
+    elif chi is None:
+        yield Text("A chi-square test needs known variances, from events and exposures.", "quiet")
+    if ratio and ratio.moments == "simulated":
+        yield Text(
+            f"Past {LONGEST_EXACT} points the ratio's mean and SD are approximate: "
+            "they come from seeded noise put through this graduation.",
+            "quiet",
+        )
+
+
+def chart(smoothed: Smoothed, y_name: str) -> Chart:
+    result, x, axis = smoothed.result, smoothed.x, smoothed.series.axis
+    lower, upper = result.interval()
+    # A line from a first value that is kept apart would suggest rates between that nobody fitted.
+    part = slice(int(result.settings.first_apart), None)
+    traces = [
+        Trace("band", x[part], lower[part], "95% band", upper[part]),
+        Trace("points", x, result.observed, "observed"),
+        Trace("line", x[part], result.graduated[part], "graduated"),
+    ]
+    return Chart(
+        smoothed.series.title or f"Graduation of {y_name}",
+        axis.name,
+        [Panel(y_name, traces, log=result.settings.log)],
+        axis.label if axis.kind in ("month", "quarter", "day") else None,
+    )

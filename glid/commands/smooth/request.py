@@ -1,0 +1,69 @@
+"""The options of `glid smooth`, checked once and turned into settings of the engine."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from glid.commands.main_average import needs_length, resolve_main
+from glid.legacy.resultfile import read_result
+from graduation.engine.averages import Weights
+from graduation.engine.averages.optimal import MAX_A, check_settings
+from graduation.engine.smoothing.procedure import Main, check_choices
+from graduation.engine.smoothing.result import Method, Tails
+from graduation.terminal.messages import warn
+
+Infant = Literal["auto", "apart", "graduate"]
+
+
+@dataclass(frozen=True)
+class SmoothOptions:
+    """As they were typed; `main` and `weights_file` are names."""
+
+    method: Method
+    log: bool
+    a: int | None
+    degree: int | None
+    z: int | None
+    main: str | None
+    weights_file: str | None
+    tails: Tails
+    ic_ratio: float | None
+    smoothing: float | None
+    infant: Infant
+
+
+@dataclass(frozen=True)
+class SmoothRequest:
+    """The options, with the main average or the table that they name."""
+
+    options: SmoothOptions
+    main: Main | None = None
+    main_name: str | None = None
+    table: Weights | None = None
+
+    @property
+    def fixes_length(self) -> bool:
+        """Whether the user has said which average to apply, so that it must be applied as it is."""
+        named = self.main is not None and not isinstance(self.main, str)
+        given = self.options.a is not None or self.table is not None or named
+        return given and self.options.method == "average"
+
+
+def prepare(options: SmoothOptions) -> SmoothRequest:
+    """Refuse here what would fail alike for every series."""
+    settings = {
+        name: getattr(options, name)
+        for name in ("a", "degree", "z", "main", "ic_ratio", "smoothing")
+    }
+    check_choices(options.method, options.tails, settings | {"table": options.weights_file})
+    request, a = SmoothRequest(options), options.a
+    if options.weights_file is not None:
+        request = SmoothRequest(options, table=read_result(options.weights_file))
+    elif options.main is not None and needs_length(options.main) and a is None:
+        request = SmoothRequest(options, "henderson", "henderson")
+    elif options.main is not None:
+        given = resolve_main(options.main, a)
+        if warning := given.warning(options.degree or 0):
+            warn(warning)
+        request, a = SmoothRequest(options, given.weights, given.name), given.a
+    check_settings(MAX_A if a is None else a, options.degree or 0, options.z or 0)
+    return request

@@ -1,0 +1,43 @@
+"""What was done to a series, in words."""
+
+from glid.commands.smooth.request import SmoothRequest
+from graduation.engine.smoothing import GraduationSettings
+
+_FLAGS = {"a": "-a", "degree": "-G", "z": "-z"}
+_MEMBERS = {"whittaker 2": "Whittaker z=2", "whittaker 3": "Whittaker z=3", "average": "average"}
+
+
+def method_words(settings: GraduationSettings, request: SmoothRequest) -> str:
+    if settings.method == "whittaker":
+        method = "Whittaker-Henderson"
+    elif settings.shares:
+        parts = (
+            f"{share:.0%} {_MEMBERS[name]}" for name, share in settings.shares.items() if share
+        )
+        method = "blend of " + ", ".join(parts)
+    else:
+        method = average_words(settings, request)
+    return method + ", on logarithms" * settings.log
+
+
+def average_words(settings: GraduationSettings, request: SmoothRequest) -> str:
+    terms = f"{2 * (settings.a or 0) + 1} terms"
+    if request.table is not None:
+        return f"the table {request.options.weights_file} ({terms})"
+    tails = {"musgrave": "Musgrave's tails", "arima": f"ends by ARIMA{settings.arima} forecasts"}
+    name = request.main_name or settings.main
+    main = f"{name} ({terms})" if name else f"moving average of {terms}"
+    return f"{main} with {tails.get(settings.tails or '', 'optimal tails')}"
+
+
+def settings_words(settings: GraduationSettings) -> str:
+    """As options that repeat the graduation, followed by which of them were chosen."""
+    given = {name: value for name in _FLAGS if (value := getattr(settings, name)) is not None}
+    words = " ".join(f"{_FLAGS[name]} {value}" for name, value in given.items())
+    if settings.smoothing is not None:
+        return f"{words} --lambda {settings.smoothing:.4g}" + " (by REML)" * bool(settings.chosen)
+    chosen = [_FLAGS[name][1:] for name in given if name in settings.chosen]
+    if not chosen:
+        return words
+    which = "" if len(chosen) == len(given) else " and ".join(chosen) + " "
+    return f"{words} ({which}chosen by estimated risk)"

@@ -1,0 +1,1 @@
+"""`glid trend`: polynomial regression and trend components."""

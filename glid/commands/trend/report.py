@@ -1,0 +1,174 @@
+"""The results of `glid trend` as a report, JSON, CSV and a chart."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from graduation.arrays import Floats
+from graduation.engine.polynomials.trend import PolynomialTrend, Variation
+from graduation.tables.series import Series
+from graduation.terminal.charts import Chart, Panel, Trace
+from graduation.terminal.report import Block, Facts, Grid, Heading, Text, aligned, number
+
+COLUMNS = ("x", "observed", "fitted", "se", "residual")
+
+_DEGREES = ("linear", "quadratic", "cubic", "quartic", "quintic")
+_DIGITS = 12
+_DATES = {
+    "month": "in years: 1950.5 is July 1950",
+    "quarter": "in years: 1950.5 is the third quarter of 1950",
+    "day": "in days since 1970-01-01",
+}
+
+
+@dataclass(frozen=True)
+class Trend:
+    series: Series
+    fit: PolynomialTrend
+
+
+def report(trend: Trend, at: Floats, y_name: str) -> Iterator[Block]:
+    fit, axis = trend.fit, trend.series.axis
+    subject = f"{y_name} as a polynomial of degree {fit.polynomials.degree} in {axis.name}"
+    yield Heading(": ".join(filter(None, [trend.series.title, subject])))
+    yield Facts(
+        [
+            ("x", ", ".join(filter(None, [axis.name, _DATES.get(axis.kind)]))),
+            ("Observations", f"{fit.total.df + 1:,}"),
+            ("Different x", f"{len(fit.polynomials.x):,}"),
+            ("Residual standard deviation", number(fit.residual_sd)),
+            ("R squared", number(fit.r_squared)),
+        ]
+    )
+    yield Heading("Coefficients", 2)
+    terms = ["1", "x", *(f"x^{power}" for power in range(2, len(fit.coefficients)))]
+    estimates = zip(terms, fit.coefficients, fit.standard_errors, strict=False)
+    yield Grid(
+        ["term", "coefficient", "standard error"],
+        [[term, number(value, _DIGITS), number(error)] for term, value, error in estimates],
+        left=[0],
+    )
+    if _powers_cancel(fit):
+        yield Text(
+            "These terms nearly cancel, so the printed digits will not reproduce the curve. "
+            "Take its values from --csv or --at, or measure x from the middle of its range.",
+            "warning",
+        )
+    yield from _analysis_of_variance(fit)
+    if len(at):
+        values, errors = fit.predict(at)
+        yield Heading("At the points asked for", 2)
+        columns = [f"{x:.12g}" for x in at], aligned(values.tolist(), 7), aligned(errors.tolist())
+        yield Grid(["x", "fitted", "standard error"], list(zip(*columns, strict=True)))
+
+
+def _powers_cancel(fit: PolynomialTrend) -> bool:
+    with np.errstate(all="ignore"):
+        terms = np.polyval(np.abs(fit.coefficients[::-1]), np.abs(fit.polynomials.x).max())
+    curve = np.abs(fit.polynomials.values @ fit.orthogonal_coefficients).max()
+    return not terms <= 10.0 ** (_DIGITS - 4) * curve
+
+
+def _analysis_of_variance(fit: PolynomialTrend) -> Iterator[Block]:
+    sources = [(_name(degree), part) for degree, part in enumerate(fit.components, start=1)]
+    if fit.tested_against == "within":
+        sources += [("lack of fit", fit.lack_of_fit), ("within classes", fit.within)]
+        yardstick, words = fit.within, "the variance within classes of equal x"
+    else:
+        sources.append(("residual", fit.residual))
+        yardstick, words = fit.residual, "the residual variance"
+    yield Heading("Trend components", 2)
+    yield Grid(
+        ["source", "df", "sum of squares", "mean square", "F", "p"],
+        [_line(name, part) for name, part in [*sources, ("total", fit.total)] if part.df],
+        left=[0],
+    )
+    if yardstick.sum_of_squares:
+        yield Text(f"Each F is tested against {words}.", "quiet")
+    else:
+        yield Text(f"There are no tests, since nothing is left to estimate {words}.", "warning")
+
+
+def _name(degree: int) -> str:
+    return _DEGREES[degree - 1] if degree <= len(_DEGREES) else f"degree {degree}"
+
+
+def _line(name: str, part: Variation) -> list[str]:
+    p = "<0.0001" if part.p_value < 1e-4 else f"{part.p_value:.4f}"
+    test = ["", ""] if np.isnan(part.f) else [number(part.f, 5), p]
+    return [name, str(part.df), number(part.sum_of_squares), number(part.mean_square), *test]
+
+
+def record(trend: Trend, at: Floats) -> dict[str, object]:
+    fit, basis = trend.fit, trend.fit.polynomials
+    rows = [dict(zip(COLUMNS, row, strict=True)) for row in _rows(trend, at)]
+    observed = len(trend.series.rows.x)
+    return {
+        "group": trend.series.group,
+        "degree": basis.degree,
+        "coefficients": fit.coefficients,
+        "se": fit.standard_errors,
+        "covariance": fit.covariance,
+        "components": [
+            {"degree": degree, **_variation(part)}
+            for degree, part in enumerate(fit.components, start=1)
+        ],
+        "tested_against": fit.tested_against,
+        "lack_of_fit": _variation(fit.lack_of_fit),
+        "within": _variation(fit.within),
+        "residual": _variation(fit.residual),
+        "total": _variation(fit.total),
+        "residual_sd": fit.residual_sd,
+        "r_squared": fit.r_squared,
+        "orthogonal_coefficients": fit.orthogonal_coefficients,
+        "recurrence": {"mean": basis.mean, "shifts": basis.shifts, "norms": basis.norms},
+        "table": rows[:observed],
+        "at": rows[observed:],
+    }
+
+
+def _variation(part: Variation) -> dict[str, float]:
+    return {
+        "sum_of_squares": part.sum_of_squares,
+        "df": part.df,
+        "mean_square": part.mean_square,
+        "f": part.f,
+        "p": part.p_value,
+    }
+
+
+def csv_rows(trends: Iterable[Trend], at: Floats) -> Iterator[list[object]]:
+    return ([*each.series.group.values(), *row] for each in trends for row in _rows(each, at))
+
+
+def _rows(trend: Trend, at: Floats) -> Iterator[tuple[object, ...]]:
+    """A row for each observation, then one for each point asked for."""
+    rows = trend.series.rows
+    observed = np.concatenate([rows.y, np.full(len(at), np.nan)])
+    fitted, errors = trend.fit.predict(np.concatenate([rows.x, at]))
+    x = [*map(trend.series.axis.value, rows.x.tolist()), *at.tolist()]
+    columns = (column.tolist() for column in (observed, fitted, errors, observed - fitted))
+    return zip(x, *columns, strict=True)
+
+
+def chart(trend: Trend, at: Floats, y_name: str) -> Chart:
+    from scipy.special import stdtrit
+
+    fit, rows, axis = trend.fit, trend.series.rows, trend.series.axis
+    shown = np.concatenate([rows.x, at])
+    x = np.linspace(shown.min(), shown.max(), 400)
+    curve, errors = fit.predict(x)
+    margin = stdtrit(fit.residual.df, 0.975) * errors
+    traces = [
+        Trace("band", x, curve - margin, "95% band", curve + margin),
+        Trace("line", x, curve, f"degree {fit.polynomials.degree}"),
+        Trace("points", rows.x, rows.y, "observed"),
+    ]
+    residuals = [Trace("points", rows.x, rows.y - fit.predict(rows.x)[0])]
+    return Chart(
+        trend.series.title or "Polynomial trend",
+        axis.name,
+        [Panel(y_name, traces), Panel("residual", residuals, zero_line=True, height=0.4)],
+        axis.label if axis.kind in _DATES else None,
+    )

@@ -1,0 +1,1 @@
+"""`glid verify`: the published examples, recomputed."""

@@ -1,0 +1,1 @@
+"""`glid weights`: the table of the dialogue, without the dialogue."""

@@ -1,0 +1,60 @@
+"""Are the residuals white noise? (Ljung and Box 1978; McLeod 1978; NAG's G13ASF.)"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from graduation.arrays import Floats
+from graduation.engine.arima.model import ArimaModel
+from graduation.engine.arima.polynomials import Divisor
+from graduation.engine.arima.preliminary import autocorrelations
+from graduation.errors import InputError, LimitError
+
+MOST_LAGS = 2000
+
+
+@dataclass(frozen=True)
+class ResidualCheck:
+    """Residual autocorrelations at lags 1, 2, ..., and the Ljung-Box test on them.
+
+    `se` allows for the estimation of the parameters. `p_value` is NaN if `df` is below 1.
+    """
+
+    autocorrelations: Floats
+    se: Floats
+    ljung_box: float
+    df: int
+    p_value: float
+
+
+def check_residuals(residuals: Floats, model: ArimaModel, lags: int | None) -> ResidualCheck:
+    from scipy.special import chdtrc
+
+    count, orders = len(residuals), model.orders
+    if lags is None:
+        usual = min(max(10, 2 * orders.s), count // 2)
+        lags = min(max(usual, orders.parameter_count + 3), count - 1, MOST_LAGS)
+    if not 0 < lags < count:
+        raise InputError(
+            f"{count} residuals have autocorrelations at lags 1 to {count - 1}, not {lags}."
+        )
+    if lags > MOST_LAGS:
+        raise LimitError(f"{lags:,} lags were asked for, and the limit is {MOST_LAGS:,}.")
+    r = autocorrelations(residuals, lags)
+    statistic = count * (count + 2) * float(r**2 @ (1 / (count - np.arange(1, lags + 1))))
+    df = lags - orders.parameter_count
+    se = np.sqrt(np.maximum(1 - _leverages(model, lags), 0) / count)
+    return ResidualCheck(r, se, statistic, df, float(chdtrc(df, statistic)) if df > 0 else np.nan)
+
+
+def _leverages(model: ArimaModel, lags: int) -> Floats:
+    """The share of each autocorrelation's variance that fitting the parameters absorbs."""
+    orders = model.orders
+    columns = np.zeros((lags + 1, orders.parameter_count))
+    for kind, factor in orders.factors(model.parameters).items():
+        inverse = Divisor(factor, lags + 1)(np.eye(1, lags + 1)[0])
+        for index, column in enumerate(columns.T[orders.slices[kind]], 1):
+            lag = index * orders.step(kind)
+            column[lag:] = inverse[:-lag]
+    leverages: Floats = (columns * np.linalg.pinv(columns).T).sum(axis=1)[1:]
+    return leverages

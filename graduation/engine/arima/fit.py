@@ -1,0 +1,91 @@
+"""Fitting a seasonal ARIMA model."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from graduation.engine.arima.errors import InvalidOrdersError, InvalidParametersError
+from graduation.engine.arima.estimation import estimate, ignore
+from graduation.engine.arima.model import ArimaOrders
+from graduation.engine.arima.result import ArimaFit, Method, summarise
+from graduation.engine.arima.search import ArimaControls, Monitor
+from graduation.engine.arima.selection import choose_orders, find_period
+from graduation.engine.arima.series import LARGEST_VALUE, as_series, check_fittable, difference
+from graduation.engine.arima.squares import Problem
+from graduation.errors import InputError
+
+
+def fit_arima(
+    series: ArrayLike,
+    order: Sequence[int] | None = None,
+    seasonal: Sequence[int] | None = None,
+    *,
+    constant: bool | float | None = None,
+    method: Method | None = None,
+    period: int | None = 1,
+    start: ArrayLike | None = None,
+    controls: ArimaControls | None = None,
+    monitor: Monitor | None = None,
+) -> ArimaFit:
+    """Fit a seasonal ARIMA model to an evenly spaced series with no gaps.
+
+    The model and the least squares method are those of Box and Jenkins (1976) as specified for
+    NAG's G13AEF. Unlike that routine we accept a model with no parameters, offer exact
+    likelihood, and by default go on to the minimum; least squares with a tolerance in `controls`
+    is that routine's search step for step, from zeros unless `start` is given.
+
+    order: (p, d, q), or None to have the orders chosen by AICc.
+    seasonal: (P, D, Q, s), or None.
+    constant: True estimates the mean of the differenced series, and a number fixes it. None
+        means zero if `order` is given, and otherwise leaves it to the choice of orders.
+    method: "ls" for least squares with backforecasts, or "ml" for exact likelihood. The default
+        is "ls" for given orders and "ml" for chosen ones.
+    period: when both `order` and `seasonal` are None, the length of the season to consider:
+        1 for none, None to look for one of 4, 7, 12, 24 and 52.
+    start: phi, theta, Phi and Theta, optionally followed by a constant that is to be estimated.
+    monitor: called with an `ArimaIteration` at the start and after each step.
+
+    Raises `ConstantSeriesError`, `ShortSeriesError`, `GapError` or another `InputError`. A search
+    that fails or ends on the boundary raises nothing: see `status` and `verdicts` in the result.
+    """
+    values = as_series(series)
+    controls = controls or ArimaControls()
+    if isinstance(constant, np.bool_):
+        constant = bool(constant)
+    _check_options(constant, method, period)
+    if order is None:
+        if start is not None:
+            raise InvalidParametersError("start values need given orders.")
+        fixed = None if seasonal is None else ArimaOrders.of((0, 0, 0), seasonal)
+        tried = choose_orders(values, fixed, period or find_period(values), constant)
+        chosen, start = tried[0]
+        orders, constant = chosen.orders, chosen.constant or constant
+        candidates, method = tuple(candidate for candidate, _ in tried), method or "ml"
+    else:
+        orders, candidates, method = ArimaOrders.of(order, seasonal), (), method or "ls"
+    estimated = constant is True
+    check_fittable(values, orders, estimated)
+    level = None if estimated else float(constant or 0.0)
+    parameters = None if start is None else as_series(start)
+    if parameters is not None:
+        if estimated and len(parameters) == orders.parameter_count + 1:
+            parameters, level = parameters[:-1], float(parameters[-1])
+        if not candidates:
+            orders.check(parameters, nearest_root=1 / controls.partial_limit)
+    differenced, kept = difference(values, orders)
+    problem = Problem(differenced, orders, estimated)
+    outcome = estimate(problem, parameters, level, method, controls, monitor or ignore)
+    return replace(summarise(problem, kept, outcome, method), candidates=candidates)
+
+
+def _check_options(constant: float | None, method: str | None, period: int | None) -> None:
+    if method not in (None, "ls", "ml"):
+        raise InputError(f"the method must be 'ls' or 'ml', not {method!r}.")
+    if not abs(constant or 0.0) <= LARGEST_VALUE:
+        raise InvalidParametersError(
+            f"the constant must be a number within {LARGEST_VALUE:g} of 0."
+        )
+    if period is not None and period < 1:
+        raise InvalidOrdersError(f"the period must be 1 or more, not {period}.")

@@ -1,0 +1,200 @@
+"""A fitted ARIMA model, with everything that NAG's G13AEF returns."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from math import log, nan, pi
+from typing import Literal
+
+import numpy as np
+
+from graduation.arrays import Floats
+from graduation.engine.arima.checks import ResidualCheck, check_residuals
+from graduation.engine.arima.model import ArimaModel, ArimaOrders
+from graduation.engine.arima.polynomials import Divisor, multiply, smallest_root, solve_definite
+from graduation.engine.arima.search import ArimaStatus, Outcome
+from graduation.engine.arima.squares import Filter, Problem
+from graduation.engine.arima.state import ArimaForecast, ArimaState, state_set
+
+Method = Literal["ls", "ml"]
+BOUNDARY_ROOT = 1.001
+LARGEST_VARIANCE_INFLATION = 1e12
+
+
+class ParameterVerdict(StrEnum):
+    """Whether one kind of parameter is stationary or invertible."""
+
+    ABSENT = "absent"
+    VALID = "valid"
+    AT_BOUNDARY = "at_boundary"
+
+
+@dataclass(frozen=True)
+class ArimaCandidate:
+    """A model that was tried when orders were chosen; `aicc` is infinite if it was unusable."""
+
+    orders: ArimaOrders
+    constant: bool
+    aicc: float
+
+
+@dataclass(frozen=True)
+class ArimaFit:
+    """The estimates, their precision, the series behind them, and the state for forecasting.
+
+    `gradient` (G, half the gradient of S), `hessian` (H, half its Gauss-Newton Hessian),
+    `covariance`, `sd` and `correlation` run over the backforecasts, the parameters and, if it
+    is estimated, the constant. The covariance is H^-1 S/df; it is NaN where H is singular.
+
+    `extended`, `intermediate` and `residuals` start with q + sQ values for the backforecasts,
+    which are less the constant. The other values of `extended` are the differenced series.
+
+    `objective` is what was minimised: S, or S det(V)^(1/N) for exact likelihood.
+    `log_likelihood` is the exact one of the differenced series under either method.
+    `verdicts` has the keys ar, ma, seasonal_ar and seasonal_ma. `candidates` lists the models
+    tried, best first, when the orders were chosen.
+    """
+
+    state: ArimaState
+    method: Method
+    constant_estimated: bool
+    status: ArimaStatus
+    verdicts: dict[str, ParameterVerdict]
+    iterations: int
+    damping: float
+    sum_of_squares: float
+    df: int
+    objective: float
+    log_likelihood: float
+    gradient: Floats
+    hessian: Floats
+    covariance: Floats
+    extended: Floats
+    intermediate: Floats
+    residuals: Floats
+    candidates: tuple[ArimaCandidate, ...] = ()
+
+    @property
+    def model(self) -> ArimaModel:
+        return self.state.model
+
+    @property
+    def orders(self) -> ArimaOrders:
+        return self.model.orders
+
+    @property
+    def converged(self) -> bool:
+        return self.status is ArimaStatus.CONVERGED
+
+    @property
+    def at_boundary(self) -> bool:
+        return ParameterVerdict.AT_BOUNDARY in self.verdicts.values()
+
+    @property
+    def has_covariance(self) -> bool:
+        return bool(np.isfinite(self.covariance).all())
+
+    @property
+    def backforecasts(self) -> Floats:
+        return self.extended[: self.orders.ma_span]
+
+    @property
+    def forecast_errors(self) -> Floats:
+        """The residuals of the observations: of all but the first d + sD of the series."""
+        return self.residuals[self.orders.ma_span :]
+
+    @property
+    def sd(self) -> Floats:
+        return np.sqrt(self.covariance.diagonal())
+
+    @property
+    def se(self) -> Floats:
+        """The standard errors of the parameters and an estimated constant."""
+        return self.sd[self.orders.ma_span :]
+
+    @property
+    def correlation(self) -> Floats:
+        return self.covariance / np.outer(self.sd, self.sd)
+
+    @property
+    def aicc(self) -> float:
+        count = len(self.forecast_errors)
+        return corrected_aic(self.log_likelihood, count, count - self.df)
+
+    def forecast(self, steps: int) -> ArimaForecast:
+        """Forecasts of the next `steps` values, with standard errors."""
+        return self.state.forecast(steps)
+
+    def check_residuals(self, lags: int | None = None) -> ResidualCheck:
+        """Autocorrelations and the Ljung-Box test; by default on 10 lags, or two seasons."""
+        return check_residuals(self.forecast_errors, self.model, lags)
+
+
+def log_likelihood(objective: float, count: int) -> float:
+    """From S det(V)^(1/N), with the variance at its maximum, S/N."""
+    return -count / 2 * (log(2 * pi * objective / count) + 1)
+
+
+def corrected_aic(likelihood: float, count: int, unknowns: int) -> float:
+    """Hurvich and Tsai (1989); the variance counts as one more unknown."""
+    spare = count - unknowns - 2
+    return -2 * likelihood + 2 * (unknowns + 1) * count / spare if spare > 0 else np.inf
+
+
+def summarise(problem: Problem, kept: Floats, outcome: Outcome, method: Method) -> ArimaFit:
+    """The whole result at the point where a search ended; `kept` undoes the differencing."""
+    orders, estimates = problem.orders, outcome.estimates
+    filters = Filter(problem, estimates.parameters)
+    total = filters.sum_of_squares(estimates)
+    count = len(problem.differenced)
+    df = count - orders.parameter_count - problem.estimate_constant
+    gradient, hessian = filters.linearise(estimates)
+    centred = np.concatenate((estimates.backforecasts, problem.differenced - estimates.constant))
+    factors = filters.factors
+    intermediate = Divisor(factors["seasonal_ma"], len(centred))(
+        multiply(centred, factors["seasonal_ar"])
+    )
+    residuals = multiply(filters.divide(centred), filters.ar)
+    determinant = filters.log_determinant()
+    exact = nan if determinant is None else total * float(np.exp(determinant[0] / count))
+    model = ArimaModel(orders, estimates.parameters, estimates.constant, total / df)
+    values = state_set(orders, problem.differenced, kept, intermediate, residuals)
+    return ArimaFit(
+        state=ArimaState(model, values),
+        method=method,
+        constant_estimated=problem.estimate_constant,
+        status=outcome.status,
+        verdicts=_verdicts(model),
+        iterations=outcome.iterations,
+        damping=outcome.damping,
+        sum_of_squares=total,
+        df=df,
+        objective=exact if method == "ml" else total,
+        log_likelihood=log_likelihood(exact, count),
+        gradient=gradient,
+        hessian=hessian,
+        covariance=model.variance * _inverse(hessian),
+        extended=np.concatenate((estimates.backforecasts, problem.differenced)),
+        intermediate=intermediate,
+        residuals=residuals,
+    )
+
+
+def _verdicts(model: ArimaModel) -> dict[str, ParameterVerdict]:
+    verdicts = {}
+    for kind, part in model.orders.slices.items():
+        if not model.orders.count(kind):
+            verdicts[kind] = ParameterVerdict.ABSENT
+        elif smallest_root(model.parameters[part]) < BOUNDARY_ROOT:
+            verdicts[kind] = ParameterVerdict.AT_BOUNDARY
+        else:
+            verdicts[kind] = ParameterVerdict.VALID
+    return verdicts
+
+
+def _inverse(hessian: Floats) -> Floats:
+    inverse = solve_definite(hessian, np.eye(len(hessian)))
+    if inverse is None or np.any(
+        inverse.diagonal() * hessian.diagonal() > LARGEST_VARIANCE_INFLATION
+    ):
+        return np.full_like(hessian, nan)
+    return (inverse + inverse.T) / 2

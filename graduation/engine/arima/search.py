@@ -1,0 +1,114 @@
+"""What the two searches share: their controls, their progress and their outcome."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+
+from graduation.arrays import Floats
+from graduation.engine.arima.errors import InvalidControlsError
+from graduation.engine.arima.squares import Estimates
+
+SMALLEST_DAMPING = 1e-15
+LARGEST_DAMPING = 1e9
+
+
+@dataclass(frozen=True, kw_only=True)
+class ArimaControls:
+    """The controls of the Marquardt search; the Greek names are those of NAG's G13AEF.
+
+    damping: alpha, the first weight added to the diagonal of H. More gives shorter steps.
+    damping_factor: beta. A good step divides alpha by it, a bad one multiplies.
+    margin: delta. Parameters stay this many machine precisions inside the valid region.
+    tolerance: gamma. The search stops when a step with alpha < 1 lowers the objective by a
+        smaller fraction than this. With None it goes on to the minimum.
+    iterations: the most steps to take. With 0 the start values are kept, and only the
+        backforecasts, residuals and state are computed.
+    """
+
+    damping: float = 0.001
+    damping_factor: float = 10.0
+    margin: float = 1000.0
+    tolerance: float | None = None
+    iterations: int = 500
+
+    def __post_init__(self) -> None:
+        for holds, rule in (
+            (
+                0 < self.damping < LARGEST_DAMPING,
+                "alpha, the damping, must be above 0 and below 1e9",
+            ),
+            (
+                1.01 <= self.damping_factor < np.inf,
+                "beta, the damping factor, must be 1.01 or more",
+            ),
+            (1 <= self.margin <= 1e15, "delta, the margin, must be from 1 to 1e15"),
+            (
+                0 <= (self.tolerance or 0) < 1,
+                "gamma, the tolerance, must be at least 0 and below 1",
+            ),
+            (self.iterations >= 0, "the number of iterations must be 0 or more"),
+        ):
+            if not holds:
+                raise InvalidControlsError(f"{rule}.")
+
+    @property
+    def partial_limit(self) -> float:
+        """The largest size allowed to a partial autocorrelation of any of the polynomials."""
+        return 1 - self.margin * float(np.finfo(float).eps)
+
+    def is_met(self, reduction: float, damping: float) -> bool:
+        return self.tolerance is not None and reduction < self.tolerance and damping < 1
+
+    def relaxed(self, damping: float) -> float:
+        return max(damping / self.damping_factor, SMALLEST_DAMPING)
+
+
+@dataclass(frozen=True)
+class ArimaIteration:
+    """What a monitor is told at the start (number 0) and after each accepted step.
+
+    `objective` is S for least squares, and S det(V)^(1/N) for exact likelihood.
+    """
+
+    number: int
+    parameters: Floats
+    constant: float
+    sum_of_squares: float
+    objective: float
+    damping: float
+
+
+Monitor = Callable[[ArimaIteration], None]
+
+
+class ArimaStatus(StrEnum):
+    """Why the search ended."""
+
+    CONVERGED = "converged"
+    NOT_SEARCHED = "not_searched"
+    ITERATION_LIMIT = "iteration_limit"
+    STALLED = "stalled"
+
+    @property
+    def failed(self) -> bool:
+        return self in (ArimaStatus.ITERATION_LIMIT, ArimaStatus.STALLED)
+
+    @property
+    def message(self) -> str:
+        return {
+            "converged": "The search converged.",
+            "not_searched": "No search was made: the parameters are as given.",
+            "iteration_limit": "The search reached the limit on iterations before it converged.",
+            "stalled": "The search did not converge: no step, however short, improved the fit.",
+        }[self.value]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    estimates: Estimates
+    objective: float
+    status: ArimaStatus
+    iterations: int
+    damping: float

@@ -1,0 +1,173 @@
+"""Choosing the orders, after Hyndman and Khandakar (2008).
+
+Differences are settled first, by tests; then a stepwise search lowers the AICc of exact
+likelihood fits. We depart from the paper in the seasonal test, which here is the correlation of
+the detrended series with itself a period earlier.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from math import log
+
+import numpy as np
+
+from graduation.arrays import Floats
+from graduation.engine.arima.errors import ShortSeriesError
+from graduation.engine.arima.estimation import estimate
+from graduation.engine.arima.model import LONGEST_LAG, ArimaOrders
+from graduation.engine.arima.polynomials import smallest_root
+from graduation.engine.arima.preliminary import autocorrelations
+from graduation.engine.arima.result import ArimaCandidate, corrected_aic, log_likelihood
+from graduation.engine.arima.search import ArimaControls
+from graduation.engine.arima.series import check_fittable, difference, is_flat
+from graduation.engine.arima.squares import Problem
+
+USUAL_PERIODS = (4, 7, 12, 24, 52)
+SHORTEST = 4
+# The orders of a longer series are chosen on this many of its latest values.
+LONGEST = 5000
+KPSS_FIVE_PERCENT = 0.463
+STRONG_SEASON = 0.5
+HIGHEST_ORDER = 5
+HIGHEST_SEASONAL_ORDER = 2
+# A model with a root nearer to the unit circle is passed over.
+NEAREST_ROOT = 1.01
+ROUGH_SEARCH = ArimaControls(tolerance=1e-6, iterations=60)
+
+
+def find_period(series: Floats) -> int:
+    """The usual period whose seasonal means best explain the changes, by BIC; 1 for none."""
+    changes = np.diff(series[-LONGEST:])
+    count = len(changes)
+    if count < 3 * min(USUAL_PERIODS) or not changes.var() > 0:
+        return 1
+    scores = {}
+    for period in (1, *USUAL_PERIODS):
+        if count >= 3 * period - 1:
+            season = np.arange(count) % period
+            means = np.bincount(season, changes) / np.bincount(season)
+            unexplained = max(np.var(changes - means[season]) / changes.var(), 1e-12)
+            scores[period] = count * log(unexplained) + (period - 1) * log(count)
+    return min(scores, key=lambda period: scores[period])
+
+
+def kpss(series: Floats) -> float:
+    """The statistic of Kwiatkowski and others (1992); it is large if the level wanders."""
+    count = len(series)
+    lags = int(3 * count**0.5 / 13)
+    taper = 1 - np.arange(1, lags + 1) / (lags + 1)
+    long_run = series.var() * (1 + 2 * taper @ autocorrelations(series, lags))
+    return float(np.mean(np.cumsum(series - series.mean()) ** 2) / (count * long_run))
+
+
+def _has_strong_season(series: Floats, period: int) -> bool:
+    if len(series) < 2 * period + max(period // 2, SHORTEST):
+        return False
+    average = np.ones(period) if period % 2 else np.convolve(np.ones(period), [0.5, 0.5])
+    detrended = series[period // 2 : -(period // 2)] - np.convolve(
+        series, average / period, "valid"
+    )
+    overlap = 1 - period / len(detrended)
+    return bool(autocorrelations(detrended, period)[-1] > STRONG_SEASON * overlap)
+
+
+def _choose_differences(series: Floats, orders: ArimaOrders) -> ArimaOrders:
+    while orders.d + orders.D < 2 and len(series) > orders.difference_span + SHORTEST:
+        if is_flat(series, orders) or kpss(difference(series, orders)[0]) < KPSS_FIVE_PERCENT:
+            break
+        orders = replace(orders, d=orders.d + 1)
+    return orders
+
+
+def choose_orders(
+    series: Floats, seasonal: ArimaOrders | None, period: int, constant: bool | float | None
+) -> list[tuple[ArimaCandidate, Floats]]:
+    """The models tried, best first, each with its parameters.
+
+    `seasonal` fixes the seasonal part; without it, one is chosen if `period` is 2 or more.
+    """
+    if len(series) < SHORTEST:
+        raise ShortSeriesError(
+            f"the series is too short: choosing orders takes at least {SHORTEST} values, "
+            f"and it has {len(series)}."
+        )
+    series = series[-LONGEST:]
+    if seasonal is not None:
+        base, period = seasonal, 1
+    elif period > 1 and _has_strong_season(series, period):
+        base = ArimaOrders(D=1, s=period)
+    else:
+        base = ArimaOrders()
+    base = _choose_differences(series, base)
+    check_fittable(series, base, constant is True)
+    return _Stepwise(series, base, period, constant).run()
+
+
+class _Stepwise:
+    """Models are keyed by (p, q, P, Q, 1 if the constant is estimated)."""
+
+    def __init__(
+        self, series: Floats, base: ArimaOrders, period: int, constant: bool | float | None
+    ) -> None:
+        self.series, self.base = series, base
+        self.period = base.s or period
+        self.differenced = difference(series, base)[0]
+        self.fixed_constant = 0.0 if constant is None or constant is True else float(constant)
+        count = len(self.differenced)
+        highest = min(HIGHEST_ORDER, count // 5)
+        # A seasonal term needs more than a period of differenced values to show itself.
+        seasons = min(
+            HIGHEST_SEASONAL_ORDER, 2 * count // (3 * period), (LONGEST_LAG - 5) // period
+        )
+        free_seasons = seasons if period > 1 else 0
+        free_constant = constant is None and base.d + base.D < 2
+        self.lowest = np.array([0, 0, base.P, base.Q, constant is True])
+        room = np.array([highest, highest, free_seasons, free_seasons, free_constant])
+        self.highest = self.lowest + room
+        self.tried: dict[tuple[int, ...], tuple[ArimaCandidate, Floats]] = {}
+
+    def run(self) -> list[tuple[ArimaCandidate, Floats]]:
+        keys = [(0, 0, 0, 0, 0), (0, 0, 0, 0, 1), (1, 0, 1, 0, 1), (0, 1, 0, 1, 1), (2, 2, 1, 1, 1)]
+        best = min((self._allowed(key) for key in keys), key=self._score)
+        while better := next(
+            (key for key in self._neighbours(best) if self._score(key) < self._score(best)), None
+        ):
+            best = better
+        return sorted(self.tried.values(), key=lambda entry: entry[0].aicc)
+
+    def _allowed(self, key: tuple[int, ...]) -> tuple[int, ...]:
+        return tuple(np.clip(key, self.lowest, self.highest).tolist())
+
+    def _neighbours(self, key: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
+        p, q, seasonal_p, seasonal_q, constant = key
+        moves = [(-1, 0), (0, -1), (1, 0), (0, 1), (-1, -1), (-1, 1), (1, -1), (1, 1)]
+        yield self._allowed((p, q, seasonal_p, seasonal_q, 1 - constant))
+        for ar, ma in moves:
+            yield self._allowed((p + ar, q + ma, seasonal_p, seasonal_q, constant))
+            yield self._allowed((p, q, seasonal_p + ar, seasonal_q + ma, constant))
+
+    def _score(self, key: tuple[int, ...]) -> float:
+        if key not in self.tried:
+            p, q, seasonal_p, seasonal_q, constant = key
+            orders = replace(self.base, p=p, q=q, P=seasonal_p, Q=seasonal_q, s=self.period)
+            aicc, parameters = self._fit(orders, bool(constant))
+            self.tried[key] = ArimaCandidate(orders, bool(constant), aicc), parameters
+        return self.tried[key][0].aicc
+
+    def _fit(self, orders: ArimaOrders, constant: bool) -> tuple[float, Floats]:
+        try:
+            check_fittable(self.series, orders, constant)
+        except ShortSeriesError:
+            return np.inf, np.zeros(orders.parameter_count)
+        problem = Problem(self.differenced, orders, constant)
+        level = None if constant else self.fixed_constant
+        outcome = estimate(problem, None, level, "ml", ROUGH_SEARCH)
+        parameters = outcome.estimates.parameters
+        # A seasonal moving average at the boundary only says that the pattern is fixed, and a
+        # seasonal part that was asked for is not ours to refuse.
+        checked = ["ar", "ma"] + ["seasonal_ar"] * (orders.P > self.base.P)
+        if any(smallest_root(parameters[orders.slices[kind]]) < NEAREST_ROOT for kind in checked):
+            return np.inf, parameters
+        count = len(self.differenced)
+        likelihood = log_likelihood(outcome.objective, count)
+        return corrected_aic(likelihood, count, orders.parameter_count + constant), parameters

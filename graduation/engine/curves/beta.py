@@ -1,0 +1,167 @@
+"""The beta curve of Berge (1974), Appendix B, with its upper end free or fixed at 50.
+
+It is computed from a = 1/(mean - A) and b = 1/(B - mean), so that it stays accurate as either end
+recedes and the curve becomes a gamma curve.
+"""
+
+import numpy as np
+
+from graduation.arrays import Floats
+from graduation.engine.curves.curve import Curve, Start
+from graduation.engine.curves.moments import Moments
+from graduation.engine.curves.special import (
+    log_remainder,
+    log_remainder_slope,
+    stirling_error,
+    stirling_error_slope,
+)
+
+FIXED_END = 50.0
+_FEWEST_BIRTHS = 5
+
+
+def _ends(p: Floats) -> tuple[Floats, Floats]:
+    """a and b, or NaN where the parameters describe no beta curve with a mode."""
+    _, mode, mean, variance, end = p
+    gap, b = mean - mode, 1 / (end - mean)
+    a = (variance * b + gap) / (variance * (1 + 3 * gap * b))
+    possible = (a > 0) & (b > 0) & (1 / variance - a * b > np.maximum(a, b) * (a + b))
+    return np.where(possible, a, np.nan), b
+
+
+def _side(w: Floats) -> tuple[Floats, Floats, Floats]:
+    w = np.where(w > -1, w, 1.0)
+    log = np.log1p(w)
+    return w, log, log_remainder(w, log)
+
+
+def _terms(p: Floats, x: Floats) -> tuple[Floats, ...]:
+    a, b = _ends(p)
+    z = x - p[2]
+    nu = 1 / p[3] - a * b
+    lower, lower_log, lower_rest = _side(a * z)
+    upper, upper_log, upper_rest = _side(-b * z)
+    rest = (a * lower_rest + b * upper_rest) / (a + b)
+    constant = (
+        0.5 * np.log(nu / (2 * np.pi))
+        - stirling_error(a * (a + b) / nu)
+        - stirling_error(b * (a + b) / nu)
+        + stirling_error(a * b / nu)
+    )
+    inside = (a * z > -1) & (b * z < 1)
+    density = np.exp(nu * z * z * rest - lower_log - upper_log + constant) * inside
+    return a, b, nu, z, lower, upper, lower_rest, upper_rest, rest, density
+
+
+def _function(p: Floats, x: Floats) -> Floats:
+    values: Floats = p[0] * _terms(p, x)[-1]
+    return values
+
+
+def _derivatives(p: Floats, x: Floats) -> tuple[Floats, list[Floats]]:
+    total, mode, mean, variance, _ = p
+    a, b, nu, z, lower, upper, lower_rest, upper_rest, rest, density = _terms(p, x)
+    of_alpha, of_beta, of_sum = (
+        stirling_error_slope(product / nu) / nu for product in (a * (a + b), b * (a + b), a * b)
+    )
+    # Derivatives of log f with respect to nu, a, b and the mean, each with the others held.
+    by_nu = z * z * rest + (0.5 + (of_alpha * a + of_beta * b) * (a + b) - of_sum * a * b) / nu
+    spread = nu * z * z / (a + b)
+    by_a = spread * (lower_rest + lower * log_remainder_slope(lower, lower_rest) - rest)
+    by_a += (of_sum - of_beta) * b - of_alpha * (2 * a + b) - z / (1 + lower) - b * by_nu
+    by_b = spread * (upper_rest + upper * log_remainder_slope(upper, upper_rest) - rest)
+    by_b += (of_sum - of_alpha) * a - of_beta * (2 * b + a) + z / (1 + upper) - a * by_nu
+    by_shift = ((nu - 2 * a * b) * z + a - b) / ((1 + lower) * (1 + upper))
+    # a itself depends on the mode, the mean, the variance and b.
+    gap = mean - mode
+    divisor = variance * (1 + 3 * gap * b)
+    by_gap = by_a * (1 - 3 * a * b * variance) / divisor
+    by_end = -b * b * (by_b + by_a * variance * (1 - 3 * a * gap) / divisor)
+    by_variance = -by_nu / variance**2 - by_a * gap / (variance * divisor)
+    values = total * density
+    columns = [-by_gap, by_shift + by_gap - by_end, by_variance, by_end]
+    return values, [density, *(values * column for column in columns)]
+
+
+def _between(moments: Moments, lower: Floats, upper: Floats) -> list[Floats]:
+    """The curve with these moments and these ends."""
+    mean, variance = moments.mean, moments.variance
+    product = (mean - lower) * (upper - mean)
+    mode = ((lower + mean + upper) * variance - product * mean) / (3 * variance - product)
+    return [moments.total, mode, mean, variance, upper]
+
+
+def _guesses(moments: Moments, end: float | None = None) -> list[list[Floats]]:
+    guesses = []
+    for below, above in ((1, 1), (0, 3), (3, 0), (0, 0), (4, 4)):
+        lower = np.minimum(moments.first - 1, moments.mean - 2.2 * moments.deviation)
+        upper = np.maximum(moments.last + 1, moments.mean + 2.2 * moments.deviation)
+        upper = upper + above * moments.deviation if end is None else np.full_like(upper, end)
+        guesses.append(_between(moments, lower - below * moments.deviation, upper))
+    return guesses
+
+
+def _start(
+    ages: Floats, rates: Floats, exposures: Floats | None, end: float | None = None
+) -> Start:
+    """Berge's rule: the ends lie one year outside the ages with at least five births."""
+    moments = Moments.of(ages, rates)
+    # Rates on cards are rounded, so five births can come back as 4.9999.
+    counted = rates > 0 if exposures is None else rates * exposures >= _FEWEST_BIRTHS - 1e-2
+    lower = np.where(counted, ages, np.inf).min(axis=-1) - 1
+    upper = np.where(counted, ages, -np.inf).max(axis=-1) + 1
+    berge = np.stack(_between(moments, lower, upper if end is None else np.full_like(upper, end)))
+    usable = np.isfinite(_ends(berge)[0])
+    chosen = np.where(usable, berge, np.stack(_guesses(moments, end)[0]))
+    return Start(np.moveaxis(chosen, 0, -1), ~usable)
+
+
+def _textbook(p: Floats) -> dict[str, Floats]:
+    a, b = _ends(p)
+    size = (1 / p[3] - a * b) / (a + b)
+    return {"R": p[0], "alpha": size / a, "beta": size / b, "A": p[2] - 1 / a, "B": p[4]}
+
+
+def _with_end(p: Floats) -> Floats:
+    return np.concatenate([p, np.full_like(p[:1], FIXED_END)])
+
+
+def _derivatives_to_50(p: Floats, x: Floats) -> tuple[Floats, list[Floats]]:
+    values, columns = _derivatives(_with_end(p), x)
+    return values, columns[:4]
+
+
+def _start_to_50(ages: Floats, rates: Floats, exposures: Floats | None) -> Start:
+    start = _start(ages, rates, exposures, FIXED_END)
+    return Start(start.parameters[..., :4], start.from_moments)
+
+
+BETA = Curve(
+    name="beta",
+    parameters=("R", "M", "Y", "S", "B"),
+    meanings=("total", "mode", "mean", "variance", "upper end"),
+    formula=(
+        "f(x) = R (x-A)^(alpha-1) (B-x)^(beta-1)",
+        "       / (Beta(alpha, beta) (B-A)^(alpha+beta-1))   for A < x < B",
+    ),
+    function=_function,
+    derivatives=_derivatives,
+    guesses=_guesses,
+    start_rule=_start,
+    total_and_mean=lambda p: (p[0], p[2]),
+    to_textbook=_textbook,
+    bounds={"B": (-np.inf, 1e7)},
+)
+
+BETA_TO_50 = Curve(
+    name="beta50",
+    parameters=BETA.parameters[:4],
+    meanings=BETA.meanings[:4],
+    formula=(BETA.formula[0], BETA.formula[1] + " = 50"),
+    function=lambda p, x: _function(_with_end(p), x),
+    derivatives=_derivatives_to_50,
+    guesses=lambda moments: [guess[:4] for guess in _guesses(moments, FIXED_END)],
+    start_rule=_start_to_50,
+    total_and_mean=BETA.total_and_mean,
+    to_textbook=lambda p: _textbook(_with_end(p)),
+)

@@ -1,0 +1,103 @@
+"""What the fitting engine needs to know about a family of curves."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from graduation.arrays import Bools, Floats
+from graduation.engine.curves.moments import Moments
+
+
+@dataclass(frozen=True)
+class Start:
+    """Start values (..., k), and where moments had to stand in for the curve's own rule."""
+
+    parameters: Floats
+    from_moments: Bools
+
+
+Function = Callable[[Floats, Floats], Floats]
+Derivatives = Callable[[Floats, Floats], tuple[Floats, Sequence[Floats]]]
+StartRule = Callable[[Floats, Floats, Floats | None], Start]
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """A family of curves f(x) with named parameters.
+
+    The methods take one set of parameters (k,) or many (..., k). The callable fields, which define
+    the family, take parameters *first*: they unpack `p` and broadcast each part against `x`.
+    A curve is NaN where its parameters are impossible, and 0 outside its support.
+    """
+
+    name: str
+    parameters: tuple[str, ...]
+    function: Function
+    derivatives: Derivatives
+    """The values, and one array of partial derivatives for each parameter."""
+    meanings: tuple[str, ...] = ()
+    formula: tuple[str, ...] = ()
+    guesses: Callable[[Moments], Sequence[Sequence[Floats]]] | None = None
+    """Sets of parameters that suit a schedule with these moments, the likeliest first."""
+    start_rule: StartRule | None = None
+    """The rule that a deck or the user's file prescribes, where it is not the first guess."""
+    total_and_mean: Callable[[Floats], tuple[Floats, Floats]] | None = None
+    to_textbook: Callable[[Floats], Mapping[str, Floats]] | None = None
+    skew: Callable[[Floats], Floats] | None = None
+    """For families that continue into their mirror images: negative on the mirrored side."""
+    bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+
+    @property
+    def has_start(self) -> bool:
+        """Whether the curve can find its own start values."""
+        return self.start_rule is not None or self.guesses is not None
+
+    def values(self, parameters: ArrayLike, x: ArrayLike) -> Floats:
+        """The curve (..., n) at x, which is (n,) or (..., n)."""
+        with np.errstate(all="ignore"):
+            return self.function(_against_x(parameters), np.asarray(x, dtype=float))
+
+    def values_and_jacobian(self, parameters: ArrayLike, x: ArrayLike) -> tuple[Floats, Floats]:
+        """The curve (..., n) and its derivatives (..., n, k)."""
+        with np.errstate(all="ignore"):
+            values, columns = self.derivatives(_against_x(parameters), np.asarray(x, dtype=float))
+        return values, np.stack(columns, axis=-1)
+
+    def start(self, ages: ArrayLike, rates: ArrayLike, exposures: ArrayLike | None = None) -> Start:
+        """Start values for rates (..., n) at single ages; a NaN rate is left out."""
+        ages, rates = np.asarray(ages, dtype=float), np.asarray(rates, dtype=float)
+        if exposures is not None:
+            exposures = np.asarray(exposures, dtype=float)
+        with np.errstate(all="ignore"):
+            if self.start_rule is not None:
+                return self.start_rule(ages, rates, exposures)
+            if self.guesses is None:
+                raise ValueError(f"the curve {self.name} has no rule for start values")
+            first = np.stack(self.guesses(Moments.of(ages, rates))[0], axis=-1)
+        return Start(first, np.zeros(first.shape[:-1], dtype=bool))
+
+    def textbook(self, parameters: ArrayLike) -> dict[str, Floats]:
+        """The same curve in the parameters that books and other packages use, by name."""
+        if self.to_textbook is None:
+            return {}
+        with np.errstate(all="ignore"):
+            return dict(self.to_textbook(_first(parameters)))
+
+    def mirrored(self, parameters: ArrayLike) -> Bools:
+        """Whether the curve is the mirror image of a textbook one, with its mean below its mode."""
+        first = _first(parameters)
+        if self.skew is None:
+            return np.zeros(first.shape[1:], dtype=bool)
+        return self.skew(first) < 0
+
+
+def _first(parameters: ArrayLike) -> Floats:
+    return np.moveaxis(np.asarray(parameters, dtype=float), -1, 0)
+
+
+def _against_x(parameters: ArrayLike) -> Floats:
+    array = np.asarray(parameters, dtype=float)
+    # One set unpacks into scalars, which are several times cheaper than arrays of one element.
+    return array if array.ndim == 1 else _first(array)[..., None]

@@ -1,0 +1,76 @@
+"""The 1974 estimator for one schedule, with its arguments checked."""
+
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from graduation.arrays import Floats
+from graduation.engine.curves import Curve, find_curve
+from graduation.engine.estimator1974.data import prepare
+from graduation.engine.estimator1974.search import Fit1974, Task, estimate, usual_steps
+from graduation.errors import InputError
+
+
+def fit_1974(
+    ages: ArrayLike,
+    rates: ArrayLike,
+    exposures: ArrayLike | None = None,
+    *,
+    curve: str | Curve = "hadwiger",
+    weights: Literal["chi2", "ols"] | ArrayLike | None = None,
+    trim: bool = True,
+    start: ArrayLike | None = None,
+    steps: ArrayLike | None = None,
+) -> Fit1974:
+    """Fit a curve to rates at single ages just as a card deck does (Berge 1974).
+
+    `weights` is "chi2" (exposure over rate; the default with exposures), "ols" (all 1) or one
+    weight for each age. Zero rates are left out, and with `trim` so are rates that rest on fewer
+    than five events. NELMIN searches from `start` (by default the curve's 1974 rule) with a first
+    simplex of edges `steps`; unlike the original, Marquardt's method then finishes the search.
+    Data that cannot be fitted give a result whose `status` says why.
+    """
+    family = find_curve(curve)
+    size, count = len(family.parameters), np.size(ages)
+    x = _vector("ages", ages, count, signed=True)
+    if (np.diff(x) <= 0).any():
+        raise InputError("the ages are not in rising order.", mend="Sort them, each age once.")
+    held = None if exposures is None else _vector("exposures", exposures, count)
+    observed = _vector("rates", rates, count, signed=held is None)
+    if start is None and not family.has_start:
+        raise InputError("this curve has no rule for start values.", mend="Give start values.")
+    edges = usual_steps(size) if steps is None else _vector("steps", steps, size, signed=True)
+    if not edges.all():
+        raise InputError("a step of 0 makes no simplex.", mend="Give every parameter a step.")
+    data = prepare(x, observed, held, _weighting(weights, count, held is not None), trim=trim)
+    first = None if start is None else _vector("start values", start, size, signed=True)
+    return estimate([Task(family, data, edges, first)])[0]
+
+
+def _weighting(
+    weights: ArrayLike | None, count: int, exposed: bool
+) -> Literal["chi2", "ols"] | Floats:
+    if weights is None:
+        return "chi2" if exposed else "ols"
+    if not isinstance(weights, str):
+        return _vector("weights", weights, count)
+    if weights == "ols":
+        return "ols"
+    if weights == "chi2" and exposed:
+        return "chi2"
+    mend = 'Give "ols", one weight for each age, or "chi2" together with exposures.'
+    raise InputError(f"the weights {weights!r} cannot be used here.", mend=mend)
+
+
+def _vector(name: str, values: ArrayLike, count: int, *, signed: bool = False) -> Floats:
+    try:
+        array = np.array(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"the {name} are not numbers.") from None
+    if array.shape != (count,):
+        raise InputError(f"the {name} have shape {array.shape}.", mend=f"Give {count} values.")
+    if not np.isfinite(array).all() or (not signed and (array < 0).any()):
+        wrong = "missing or infinite" if signed else "missing, infinite or negative"
+        raise InputError(f"some of the {name} are {wrong}.", mend="A rate of 0 is left out.")
+    return array

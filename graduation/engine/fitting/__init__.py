@@ -1,0 +1,21 @@
+"""Fitting curves to many schedules of rates at once, and to any x and y."""
+
+from graduation.engine.fitting.fit import CANDIDATES, CurveChoice, choose_curve, fit_schedules
+from graduation.engine.fitting.regression import fit_curve
+from graduation.engine.fitting.result import CurveFits
+from graduation.engine.fitting.schedules import Method, Schedules
+from graduation.engine.fitting.verdicts import CovarianceStatus, Remark, Status
+
+__all__ = [
+    "CANDIDATES",
+    "CovarianceStatus",
+    "CurveChoice",
+    "CurveFits",
+    "Method",
+    "Remark",
+    "Schedules",
+    "Status",
+    "choose_curve",
+    "fit_curve",
+    "fit_schedules",
+]

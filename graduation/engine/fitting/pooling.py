@@ -1,0 +1,181 @@
+"""Empirical Bayes: the regions of a pool take their parameters from one normal distribution.
+
+Each region's likelihood is replaced by its quadratic at the posterior mode (Laplace), and the
+distribution's mean and covariance are found by restricted EM on that linear model. A score of small
+regions cannot settle a covariance matrix alone, so it has a weak prior of its own.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from graduation.arrays import Bools, Floats, Ints
+from graduation.engine.curves import Curve
+from graduation.engine.fitting.linear import diagonal, dot, inverse, times
+from graduation.engine.fitting.problem import Problem
+from graduation.engine.fitting.schedules import Schedules
+from graduation.engine.fitting.search import Model, search
+from graduation.engine.fitting.solver import Settings, minimise
+from graduation.engine.fitting.summary import Estimates
+from graduation.engine.fitting.verdicts import Status
+
+# Before the data speak, regions are taken to differ mostly in level (by this share) and in timing
+# (by this many standard deviations of age), and otherwise as fits to this many births would by
+# chance. That belief counts as so many regions.
+PRIOR_LEVEL = 0.035
+PRIOR_TIMING = 0.09
+PRIOR_BIRTHS = 1500.0
+PRIOR_REGIONS = 10.0
+# Small regions can hardly refute that belief, so the errors are judged under a wider, weaker one.
+_DOUBT_WIDENING = 4.0
+_DOUBT_REGIONS = 3.0
+_ROUNDS = 4
+_EM_STEPS = 15
+# A region with no births where the pool expects this many says nothing about the other regions.
+_IMPLAUSIBLE_ZERO = 10.0
+_POSITIVE = ("total", "variance", "peak rate", "width")
+
+
+def pool_schedules(model: Model, schedules: Schedules, pools: Ints) -> tuple[Estimates, Bools]:
+    """Posterior modes and covariances, and which schedules have them. `pools` run 0, 0, 1, ..."""
+    problem = model.problem(schedules, "poisson")
+    valid = schedules.obstacles(0) != Status.INVALID_DATA
+    problem = replace(problem, y=problem.y * valid, weights=np.where(valid, problem.weights, 0.0))
+    common = _common_curves(model, schedules, problem, pools)
+    with_data = np.bincount(pools, problem.weights.any(axis=0))[pools] - problem.weights.any(axis=0)
+    pooled = valid & (with_data > 0) & np.isfinite(common[0, pools])
+    k, m = len(common), len(pools)
+    found = Estimates(np.zeros((k, m)), np.zeros(m, np.int64), np.zeros((k, k, m)), np.zeros(m))
+    if pooled.any():
+        rows = np.flatnonzero(pooled)
+        own_pools = np.unique(pools[rows], return_inverse=True)[1]
+        part = _shrink(problem.take(rows), common[:, pools[rows]], own_pools)
+        for name, array in vars(found).items():
+            array[..., rows] = getattr(part, name)
+    return found, pooled
+
+
+def _sums(values: Floats, pools: Ints) -> Floats:
+    return np.add.reduceat(values, np.flatnonzero(np.diff(pools, prepend=-1)), axis=-1)
+
+
+def _common_curves(model: Model, schedules: Schedules, problem: Problem, pools: Ints) -> Floats:
+    """The parameters (k, pools) of each pool's events together; NaN where there are none."""
+    exposure = _sums(problem.weights, pools).T
+    merged = replace(
+        schedules, rates=_sums(problem.y * problem.weights, pools).T / exposure, exposure=exposure
+    )
+    found = search(model, merged, model.problem(merged, "poisson"))
+    fitted = (found.status == Status.CONVERGED) & (merged.obstacles(model.free_count) == 0)
+    return np.where(fitted, found.parameters, np.nan)
+
+
+def _shrink(problem: Problem, common: Floats, pools: Ints) -> Estimates:
+    meanings = problem.curve.meanings or [""] * len(common)
+    logged = np.array([any(word in meaning for word in _POSITIVE) for meaning in meanings])
+    problem = replace(problem, curve=_with_logs(problem.curve, logged & ~problem.fixed))
+    logged = (logged & ~problem.fixed)[:, None]
+    p = np.where(logged, np.log(common), common)
+    expected = dot(problem.cells(p)[0], problem.weights)
+    silent = ~problem.y.any(axis=0) & (expected > _IMPLAUSIBLE_ZERO)
+    counted = (~silent & (expected > 0)).astype(float)
+    free = ~problem.fixed[:, None] & ~problem.fixed
+    spread = prior = _prior_spread(problem, p, pools)
+    for _ in range(_ROUNDS):
+        _, descent, information = problem.quadratic(p)
+        pull = times(information, p) + descent
+        for _ in range(_EM_STEPS):
+            layer = _Layer(information, pull, spread, pools, counted)
+            spread = layer.next_spread(prior, PRIOR_REGIONS)
+        layer = _Layer(information, pull, spread, pools, counted)
+        penalised = replace(problem, prior_mean=layer.mean, prior_precision=layer.precision)
+        found = minimise(penalised, p, Settings())
+        p = found.parameters
+    counts = diagonal(_product(layer.covariance() * free[..., None], information)).sum(axis=0)
+    _, descent, information = problem.quadratic(p)
+    pull = times(information, p) + descent
+    for _ in range(2 * _EM_STEPS):
+        layer = _Layer(information, pull, spread, pools, counted)
+        spread = layer.next_spread(_DOUBT_WIDENING * prior, _DOUBT_REGIONS)
+    miss = layer.modes() - p
+    covariance = (layer.covariance() + miss * miss[:, None]) * free[..., None]
+    stretch = np.where(logged, np.exp(p), 1.0)
+    parameters = np.where(logged, stretch, p)
+    return Estimates(parameters, found.status, covariance * stretch * stretch[:, None], counts)
+
+
+def _prior_spread(problem: Problem, common: Floats, pools: Ints) -> Floats:
+    """The covariance (k, k, pools) between regions that is expected before seeing them."""
+    fitted, columns = problem.cells(common)
+    events = _sums(fitted * problem.weights, pools)
+    births = events.sum(axis=0)
+    slopes = _sums(np.array(columns) * problem.weights, pools) / births
+    information = _sums(problem.quadratic(common).information, pools) / births
+    slopes[problem.fixed] = 0
+    one_birth = inverse(information)
+    ages = problem.x if problem.averaging is None else problem.averaging @ problem.x
+    centred = ages - dot(ages, events) / births
+    timing = centred / np.sqrt(dot(centred * centred, events) / births)
+    spread = one_birth / PRIOR_BIRTHS
+    for change in (PRIOR_LEVEL, PRIOR_TIMING * timing):
+        # The step in the parameters that comes nearest to this change in the log rates.
+        step = times(one_birth, (slopes * change).sum(axis=1))
+        spread += step * step[:, None]
+    return spread
+
+
+class _Layer:
+    """The linear model's posterior, given the covariance `spread` (k, k, pools) between regions."""
+
+    def __init__(
+        self, information: Floats, pull: Floats, spread: Floats, pools: Ints, counted: Floats
+    ) -> None:
+        self._pools, self._counted, self._pull = pools, counted, pull
+        self.precision = inverse(spread)[..., pools]
+        self._within = inverse(information + self.precision)
+        self._borrowed = _product(self._within, self.precision)
+        lent = self._borrowed.swapaxes(0, 1)
+        self._mean_covariance = inverse(self._sum(_product(lent, information)))[..., pools]
+        self.mean = times(self._mean_covariance, self._sum(times(lent, pull))[..., pools])
+
+    def _sum(self, values: Floats) -> Floats:
+        return _sums(np.where(self._counted > 0, values, 0.0), self._pools)
+
+    def modes(self) -> Floats:
+        return times(self._within, self._pull) + times(self._borrowed, self.mean)
+
+    def covariance(self) -> Floats:
+        """A region's own uncertainty, and that which it inherits from the pool's mean."""
+        return self._within + _sandwich(self._borrowed, self._mean_covariance)
+
+    def next_spread(self, prior: Floats, weight: float) -> Floats:
+        own = np.eye(len(prior))[..., None] - self._borrowed
+        offset = self.modes() - self.mean
+        squares = offset * offset[:, None] + self._within + _sandwich(own, self._mean_covariance)
+        regions = _sums(self._counted, self._pools)
+        return (self._sum(squares) + weight * prior) / (regions + weight)
+
+
+def _product(left: Floats, right: Floats) -> Floats:
+    product: Floats = np.einsum("ijm,jkm->ikm", left, right)
+    return product
+
+
+def _sandwich(outer: Floats, inner: Floats) -> Floats:
+    return _product(_product(outer, inner), outer.swapaxes(0, 1))
+
+
+def _with_logs(curve: Curve, logged: Bools) -> Curve:
+    """The curve in the logarithms of its positive parameters, which then cannot reach zero."""
+
+    def plain(q: Floats) -> Floats:
+        return np.stack([np.exp(v) if log else v for v, log in zip(q, logged, strict=True)])
+
+    def derivatives(q: Floats, x: Floats) -> tuple[Floats, list[Floats]]:
+        p = plain(q)
+        values, columns = curve.derivatives(p, x)
+        return values, [c * v if log else c for c, v, log in zip(columns, p, logged, strict=True)]
+
+    return replace(
+        curve, function=lambda q, x: curve.function(plain(q), x), derivatives=derivatives
+    )

@@ -1,0 +1,152 @@
+"""Many schedules of rates on one set of ages or age groups, checked and ready to be fitted."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from graduation.arrays import Bools, Floats, Ints
+from graduation.engine.fitting.verdicts import Status
+from graduation.errors import InputError, LimitError
+
+Method = Literal["poisson", "chi2", "ols"]
+MOST_AGES = 2000
+
+
+@dataclass(frozen=True)
+class Schedules:
+    """Rates (m, n) of m schedules in n cells; cell j is `widths[j]` years from `ages[j]` on.
+
+    A missing rate is NaN. An infinite one stands for events without exposure.
+    """
+
+    ages: Floats
+    widths: Floats
+    rates: Floats
+    exposure: Floats | None
+
+    @classmethod
+    def of(
+        cls,
+        ages: ArrayLike,
+        rates: ArrayLike | None = None,
+        *,
+        events: ArrayLike | None = None,
+        exposure: ArrayLike | None = None,
+        widths: ArrayLike = 1,
+    ) -> Self:
+        """Schedules from `rates`, with or without `exposure`, or from `events` and `exposure`.
+
+        Each is one row (n,) or many (m, n), with NaN for what is missing. The rate of an age
+        group is its mean rate per year of age.
+        """
+        x = _numbers("ages", ages)
+        if x.ndim != 1 or not x.size or not np.isfinite(x).all():
+            raise InputError("the ages must be one row of finite numbers.")
+        if (rates is None) == (events is None) or (rates is None and exposure is None):
+            raise InputError("the data are incomplete.", mend="Give rates, or events and exposure.")
+        values = np.atleast_2d(_numbers("data", events if rates is None else rates))
+        if values.ndim != 2 or values.shape[1] != x.size:
+            raise InputError(f"the data have shape {values.shape}, but there are {x.size} ages.")
+        years = _spread("widths", widths, x.shape)
+        if not ((years >= 1) & (years == np.rint(years))).all():
+            raise InputError("the widths of age groups must be whole numbers of years.")
+        if years.sum() > MOST_AGES:
+            cause = f"the schedules pass the limit of {MOST_AGES:,} different ages."
+            raise LimitError(cause, mend="Give them the same ages, or fit them one by one.")
+        held = None if exposure is None else _spread("exposures", exposure, values.shape)
+        if rates is None and held is not None:
+            with np.errstate(all="ignore"):
+                values = values / held
+        return cls(x, years, values, held)
+
+    def __len__(self) -> int:
+        return len(self.rates)
+
+    def take(self, rows: slice | Ints) -> Self:
+        exposure = None if self.exposure is None else self.exposure[rows]
+        return replace(self, rates=self.rates[rows], exposure=exposure)
+
+    @cached_property
+    def single_ages(self) -> Floats:
+        """Every age that some cell holds, in rising order."""
+        spans = (age + np.arange(width) for age, width in zip(self.ages, self.widths, strict=True))
+        return np.unique(np.concatenate(list(spans)))
+
+    @cached_property
+    def averaging(self) -> Floats | None:
+        """(n, single ages): each cell as the mean of its ages. None if they are the cells."""
+        if np.array_equal(self.single_ages, self.ages):
+            return None
+        offsets = self.single_ages - self.ages[:, None]
+        inside = (
+            (offsets >= 0) & (offsets < self.widths[:, None]) & np.isclose(offsets, offsets.round())
+        )
+        return inside / self.widths[:, None]
+
+    def by_single_age(self, values: Floats) -> Floats:
+        """Values (m, n) of the cells, each repeated for the ages of its cell."""
+        if self.averaging is None:
+            return values
+        holds, known = self.averaging > 0, np.isfinite(values)
+        with np.errstate(all="ignore"):
+            spread: Floats = (np.where(known, values, 0.0) @ holds) / (known.astype(float) @ holds)
+        return spread
+
+    @cached_property
+    def observed(self) -> Bools:
+        known: Bools = np.isfinite(self.rates)
+        return known if self.exposure is None else known & (self.exposure > 0)
+
+    def method(self, asked: Method | None) -> Method:
+        if asked not in (None, "poisson", "chi2", "ols"):
+            raise InputError(f"there is no method {asked!r}.", mend="Use poisson, chi2 or ols.")
+        if self.exposure is not None:
+            return asked or "poisson"
+        if asked in ("poisson", "chi2"):
+            mend = "Give exposures too, or use the method ols."
+            raise InputError(f"the method {asked} needs exposures, and there are none.", mend=mend)
+        return "ols"
+
+    def weighted(self, method: Method) -> tuple[Floats, Floats]:
+        """Rates and weights, both 0 in a cell that is not used. Least squares skips zero rates."""
+        used = self.observed & ((self.rates > 0) | (method == "poisson"))
+        rates = np.where(used, self.rates, 0.0)
+        if method == "ols" or self.exposure is None:
+            return rates, used.astype(float)
+        exposure = np.where(used, self.exposure, 0.0)
+        return rates, exposure if method == "poisson" else exposure / np.where(used, rates, 1.0)
+
+    def obstacles(self, parameters: int) -> Ints:
+        """Why each schedule cannot be fitted alone; CONVERGED where nothing is in the way."""
+        observed = self.observed
+        positive = (observed & (self.rates > 0)).sum(axis=1)
+        if self.exposure is None:
+            invalid = np.isinf(self.rates)
+        else:
+            invalid = (self.exposure < 0) | np.isinf(self.exposure)
+            invalid |= np.isinf(self.rates) & (self.exposure > 0)
+        conditions = {
+            Status.INVALID_DATA: (invalid | (self.rates < 0)).any(axis=1),
+            Status.NO_DATA: ~observed.any(axis=1),
+            Status.ALL_ZERO: positive == 0,
+            Status.TOO_FEW_POINTS: positive < parameters,
+        }
+        return np.select(list(conditions.values()), list(conditions), Status.CONVERGED)
+
+
+def _numbers(name: str, values: ArrayLike | None) -> Floats:
+    try:
+        return np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"the {name} are not an array of numbers.") from None
+
+
+def _spread(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Floats:
+    array = _numbers(name, values)
+    try:
+        return np.broadcast_to(array, shape)
+    except ValueError:
+        raise InputError(f"the {name} have shape {array.shape}, not {shape}.") from None

@@ -1,0 +1,138 @@
+"""From schedules to their best parameters: start values, and further starts where one may fail."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from graduation.arrays import Bools, Floats, Ints
+from graduation.engine.curves import Curve, find_curve
+from graduation.engine.curves.moments import Moments
+from graduation.engine.fitting.linear import diagonal, inverse
+from graduation.engine.fitting.problem import Problem
+from graduation.engine.fitting.schedules import Method, Schedules
+from graduation.engine.fitting.solver import Minima, Settings, minimise
+from graduation.engine.fitting.verdicts import Status
+from graduation.errors import InputError
+
+_SETTINGS = Settings()
+# Curves with more parameters than this have rival minima as a rule, not as an exception.
+SIMPLE_PARAMETERS = 4
+
+
+@dataclass(frozen=True)
+class Model:
+    """A curve with the user's start values and fixed values, each NaN where none is given."""
+
+    curve: Curve
+    start: Floats
+    fixed_values: Floats
+
+    @classmethod
+    def of(
+        cls, curve: str | Curve, start: ArrayLike | None, fixed: Mapping[str, float] | None
+    ) -> Self:
+        curve = find_curve(curve)
+        names, fixed = curve.parameters, fixed or {}
+        listed = ", ".join(names)
+        for name in fixed.keys() - set(names):
+            cause = f"the curve {curve.name} has no parameter {name}."
+            raise InputError(cause, mend=f"Its parameters are {listed}.")
+        if start is None and not curve.has_start:
+            raise InputError("this curve has no rule for start values.", mend="Give start values.")
+        first = np.full(len(names), np.nan) if start is None else np.array(start, dtype=float)
+        if first.shape != (len(names),):
+            cause = f"there are {first.size} start values for {len(names)} parameters."
+            raise InputError(cause, mend=f"Give one each for {listed}.")
+        if not np.isfinite([*fixed.values(), *([] if start is None else first)]).all():
+            raise InputError("start values and fixed values must be finite numbers.")
+        return cls(curve, first, np.array([fixed.get(name, np.nan) for name in names], float))
+
+    @property
+    def fixed(self) -> Bools:
+        return ~np.isnan(self.fixed_values)
+
+    @property
+    def free_count(self) -> int:
+        return int((~self.fixed).sum())
+
+    def problem(self, schedules: Schedules, method: Method) -> Problem:
+        rates, weights = (np.ascontiguousarray(part.T) for part in schedules.weighted(method))
+        x, poisson = schedules.single_ages[:, None], method == "poisson"
+        return Problem(self.curve, x, rates, weights, poisson, self.fixed, schedules.averaging)
+
+    def starts(self, schedules: Schedules) -> Iterator[Floats]:
+        """Start values (k, m) for all schedules, the likeliest first."""
+        for start in self._free_starts(schedules):
+            yield np.where(self.fixed[:, None], self.fixed_values[:, None], start)
+
+    def _free_starts(self, schedules: Schedules) -> Iterator[Floats]:
+        if not np.isnan(self.start).all():
+            yield np.repeat(self.start[:, None], len(schedules), axis=1)
+        ages = schedules.single_ages
+        rates = schedules.by_single_age(np.where(schedules.observed, schedules.rates, np.nan))
+        if self.curve.guesses is not None:
+            yield from map(np.stack, self.curve.guesses(self._suited(Moments.of(ages, rates))))
+        elif self.curve.has_start:
+            held = schedules.exposure
+            exposure = None if held is None else schedules.by_single_age(held / schedules.widths)
+            yield self.curve.start(ages, rates, exposure).parameters.T
+
+    def _suited(self, moments: Moments) -> Moments:
+        """Moments that agree with the fixed parameters, so that guesses stay possible curves."""
+        for meaning, value in zip(self.curve.meanings, self.fixed_values, strict=False):
+            same = np.full_like(moments.mean, value)
+            if not np.isnan(value) and meaning == "variance":
+                moments = replace(moments, variance=same)
+            elif not np.isnan(value) and meaning in ("mean", "mode"):
+                moments = replace(moments, mean=same, third=0 * same)
+        return moments
+
+
+def search(model: Model, schedules: Schedules, problem: Problem) -> Minima:
+    """The best converged minimum of each schedule, or failing that the lowest point reached."""
+    best = minimise(problem, next(model.starts(schedules)), _SETTINGS)
+    doubtful = best.status != Status.CONVERGED
+    if model.curve.guesses is not None:
+        doubtful |= len(model.start) > SIMPLE_PARAMETERS or _has_kinks(problem, best.parameters)
+    members = np.flatnonzero(doubtful)
+    if members.size:
+        _try_all(problem, best, members, list(model.starts(schedules.take(members)))[1:])
+    if members.size and model.curve.guesses is not None:
+        _try_all(
+            problem, best, members, _around(problem.take(members), best.parameters[:, members])
+        )
+    return best
+
+
+def _has_kinks(problem: Problem, p: Floats) -> Bools:
+    """Least squares has a local minimum for each age that the edge of the support may pass."""
+    if problem.poisson:
+        return np.zeros(problem.size, dtype=bool)
+    fitted = problem.curve.function(p[:, None], problem.x)
+    fitted = fitted if problem.averaging is None else problem.averaging @ fitted
+    return np.asarray((fitted < 1e-4 * problem.y).any(axis=0))
+
+
+def _around(problem: Problem, p: Floats) -> list[Floats]:
+    """Points two standard errors to each side, along the valley of each parameter."""
+    objective, _, information = problem.quadratic(p)
+    covariance = inverse(information) * objective / (problem.weights > 0).sum(axis=0)
+    steps = 2 * covariance / np.sqrt(diagonal(covariance))[:, None]
+    return [p + sign * step for step in steps[~problem.fixed] for sign in (1, -1)]
+
+
+def _try_all(problem: Problem, best: Minima, members: Ints, starts: list[Floats]) -> None:
+    if not starts:
+        return
+    found = minimise(problem.take(np.tile(members, len(starts))), np.hstack(starts), _SETTINGS)
+    for trial in np.arange(len(found.status)).reshape(len(starts), -1):
+        converged = found.status[trial] == Status.CONVERGED
+        was_converged = best.status[members] == Status.CONVERGED
+        lower = found.objective[trial] < best.objective[members] * (1 - 1e-10)
+        better = np.where(converged == was_converged, lower, converged)
+        rows, trial = members[better], trial[better]
+        best.parameters[:, rows] = found.parameters[:, trial]
+        best.objective[rows], best.status[rows] = found.objective[trial], found.status[trial]

@@ -1,0 +1,182 @@
+"""From the ends of the searches to covariances, measures of fit and verdicts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from graduation.arrays import Bools, Floats, Ints
+from graduation.engine.curves import Curve
+from graduation.engine.fitting.linear import diagonal, dot, inverse, times
+from graduation.engine.fitting.problem import Problem, cross_products, deviance, hold
+from graduation.engine.fitting.result import CurveFits
+from graduation.engine.fitting.schedules import Method, Schedules
+from graduation.engine.fitting.verdicts import CovarianceStatus, Remark, Status
+
+# Past this, the other parameters mimic one so well that its variance is rounding error.
+_LARGEST_VARIANCE_INFLATION = 1e12
+_COMPLETE_SHARE = 0.95
+_LEAST_SHARE = 0.3
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """Parameters (k, m). Pooling brings its own covariances and effective parameter counts."""
+
+    parameters: Floats
+    status: Ints
+    covariance: Floats | None = None
+    counts: Floats | None = None
+
+
+def summarise(
+    schedules: Schedules, problem: Problem, method: Method, found: Estimates, *, scale: bool
+) -> CurveFits:
+    p = np.where(found.status == Status.CONVERGED, found.parameters, np.nan)
+    fitted, information, middle = _at_estimates(schedules, problem, method, p)
+    used = problem.weights > 0
+    counts = (~problem.fixed).sum() if found.counts is None else found.counts
+    df = used.sum(axis=0) - counts
+    measures = _Measures.of(schedules, problem, fitted, counts)
+    lower, upper = problem.bounds()
+    bounded = (p <= lower) | (p >= upper)
+    covariance, singular = found.covariance, np.zeros(len(df), dtype=bool)
+    if covariance is None:
+        held = bounded | problem.fixed[:, None]
+        covariance = inverse(hold(held, p, information)[1])
+        inflation = (diagonal(covariance) * diagonal(information) * ~held).max(axis=0)
+        singular = ~(inflation < _LARGEST_VARIANCE_INFLATION)
+        covariance *= ~held & ~held[:, None]
+        if method == "ols" and schedules.exposure is None:
+            covariance *= np.where(df > 0, measures.minimum / df, np.nan)
+        elif method == "ols":
+            covariance = np.einsum("ijm,jkm,klm->ilm", covariance, middle, covariance)
+    scaled = scale & np.isfinite(measures.dispersion)
+    covariance = covariance * np.where(scaled, measures.dispersion, 1.0)
+    total, total_se, mean_age, mean_age_se = _total_and_mean(problem, p, covariance)
+    share = dot(np.where(schedules.observed.T, fitted, 0.0), schedules.widths[:, None]) / total
+    incomplete = share < _COMPLETE_SHARE
+    # A tail alone can be fitted well by curves that differ in everything else.
+    unseen = (share < _LEAST_SHARE) | (incomplete & (total_se > 0.5 * total))
+    unaided = not problem.fixed.any() and found.covariance is None
+    undetermined = singular | (unaided & (unseen | _lacks_its_peak(schedules)))
+    status = np.where(
+        (found.status == Status.CONVERGED) & undetermined, Status.UNDETERMINED, found.status
+    )
+    good = status == Status.CONVERGED
+    verdicts = {
+        CovarianceStatus.SINGULAR: singular & (status == Status.UNDETERMINED),
+        CovarianceStatus.NOT_COMPUTED: ~good,
+        CovarianceStatus.NO_RESIDUALS: np.isnan(covariance[0, 0]),
+        CovarianceStatus.AT_BOUND: bounded.any(axis=0),
+    }
+    remarks = _data_remarks(schedules, method) | {
+        Remark.MIRRORED: good & problem.curve.mirrored(p.T),
+        Remark.INCOMPLETE: good & incomplete,
+        Remark.OVERDISPERSED: good & ~scaled & measures.overdispersed,
+        Remark.SCALED: good & scaled,
+    }
+    aic = measures.minimum + 2 * counts
+    if method == "ols":
+        aic = (df + counts) * np.log(measures.minimum / (df + counts)) + 2 * counts
+    numbers = (p, covariance, measures.minimum, measures.deviance, df, measures.dispersion, aic)
+    arrays = [
+        status,
+        np.select(list(verdicts.values()), list(verdicts), CovarianceStatus.TRUSTWORTHY),
+        np.sum([int(remark) * where for remark, where in remarks.items()], axis=0),
+        *(np.moveaxis(np.where(good, array, np.nan), -1, 0) for array in numbers),
+        _ages_used(schedules, used.T),
+        *(np.where(good, array, np.nan) for array in (total, total_se, mean_age, mean_age_se)),
+    ]
+    return CurveFits(problem.curve, method, *arrays)
+
+
+def _at_estimates(
+    schedules: Schedules, problem: Problem, method: Method, p: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """The fitted cells, the information, and the middle of the sandwich that `ols` needs."""
+    fitted = np.empty_like(problem.y)
+    information, middle = np.zeros((2, len(p), *p.shape))
+    for members, block in problem.blocks():
+        values, columns = block.cells(p[:, members])
+        fitted[:, members] = values
+        information[..., members] = cross_products(columns, block.working_weights(values))
+        if method == "ols" and schedules.exposure is not None:
+            variances = np.where(block.weights > 0, block.y / schedules.exposure[members].T, 0.0)
+            middle[..., members] = cross_products(columns, variances)
+    return fitted, information, middle
+
+
+@dataclass(frozen=True)
+class _Measures:
+    minimum: Floats
+    deviance: Floats
+    dispersion: Floats
+    overdispersed: Bools
+
+    @classmethod
+    def of(
+        cls, schedules: Schedules, problem: Problem, fitted: Floats, counts: Floats
+    ) -> "_Measures":
+        squares = (problem.y - fitted) ** 2
+        missing = np.full(problem.size, np.nan)
+        if schedules.exposure is None:
+            return cls(dot(problem.weights, squares), missing, missing, np.isfinite(missing))
+        exposure = np.where(schedules.observed, schedules.exposure, 0.0).T
+        poisson = deviance(problem.y, fitted, exposure)
+        # One birth where a thousandth is expected would swamp Pearson's statistic.
+        counted = exposure * fitted >= 1
+        df = counted.sum(axis=0) - counts
+        pearson = np.where(counted, exposure * squares / fitted, 0.0).sum(axis=0)
+        dispersion = np.where(df >= 1, pearson / df, np.nan)
+        minimum = poisson if problem.poisson else dot(problem.weights, squares)
+        return cls(minimum, poisson, dispersion, dispersion > 1 + 4 * np.sqrt(2 / df))
+
+
+def _lacks_its_peak(schedules: Schedules) -> Bools:
+    """Whether the youngest ages are missing, and the rates fall from the first that is not."""
+    observed = schedules.observed
+    first = observed.argmax(axis=1)
+    return np.asarray(
+        (first > 0) & (np.where(observed, schedules.rates, -1).argmax(axis=1) == first)
+    )
+
+
+def _data_remarks(schedules: Schedules, method: Method) -> dict[Remark, Bools]:
+    observed, rates = schedules.observed, schedules.rates
+    zeros = (observed & (rates == 0)).any(axis=1) & (method != "poisson")
+    unexposed = (~observed & (rates > 0)).any(axis=1)
+    return {Remark.ZEROS_LEFT_OUT: zeros, Remark.EVENTS_WITHOUT_EXPOSURE: np.asarray(unexposed)}
+
+
+def _ages_used(schedules: Schedules, used: Bools) -> Floats:
+    first = np.where(used, schedules.ages, np.inf).min(axis=1)
+    last = np.where(used, schedules.ages + schedules.widths - 1, -np.inf).max(axis=1)
+    return np.where(np.isfinite(first)[:, None], np.column_stack([first, last]), np.nan)
+
+
+def _total_and_mean(problem: Problem, p: Floats, covariance: Floats) -> list[Floats]:
+    """Total fertility and mean age, each followed by its standard error by the delta method."""
+    curve = problem.curve
+    values, slopes = (
+        _by_sums(curve, p, problem.x) if curve.total_and_mean is None else _own(curve, p)
+    )
+    errors = [np.sqrt(np.abs(dot(slope, times(covariance, slope)))) for slope in slopes]
+    return [values[0], errors[0], values[1], errors[1]]
+
+
+def _own(curve: Curve, p: Floats) -> tuple[Floats, Floats]:
+    assert curve.total_and_mean is not None
+    # A complex step gives the derivatives of these simple formulas to full precision.
+    nudged = p[:, None] + 1e-30j * np.eye(len(p))[..., None]
+    slopes = np.imag(curve.total_and_mean(nudged)) * 1e30
+    return np.array(curve.total_and_mean(p)), slopes
+
+
+def _by_sums(curve: Curve, p: Floats, ages: Floats) -> tuple[Floats, Floats]:
+    """For a user's curve, which may mean nothing outside the ages of the data."""
+    values, columns = curve.derivatives(p[:, None], ages)
+    total = values.sum(axis=0)
+    mean = dot(ages, values) / total
+    by_total = [column.sum(axis=0) for column in columns]
+    by_mean = [dot(ages - mean, column) / total for column in columns]
+    return np.array([total, mean]), np.array([by_total, by_mean])

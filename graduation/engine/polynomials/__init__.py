@@ -1,0 +1,1 @@
+"""Polynomials orthonormal on weighted points, and regression with them."""

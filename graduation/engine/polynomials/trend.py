@@ -1,0 +1,168 @@
+"""Polynomial regression, and the variation between classes split into trend components."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from graduation.arrays import Floats
+from graduation.engine.polynomials.orthonormal import (
+    OrthonormalPolynomials,
+    orthonormal_polynomials,
+)
+from graduation.errors import InputError, LimitError
+
+_VALUES_AT_ONCE = 10_000_000
+
+
+@dataclass(frozen=True)
+class Variation:
+    """A line of the analysis of variance; `f` and `p_value` are NaN where there is no test."""
+
+    sum_of_squares: float
+    df: int
+    f: float = np.nan
+    p_value: float = np.nan
+
+    @property
+    def mean_square(self) -> float:
+        """The sum of squares for each degree of freedom; NaN if there is none."""
+        return self.sum_of_squares / self.df if self.df else np.nan
+
+
+@dataclass(frozen=True)
+class PolynomialTrend:
+    """A weighted least-squares polynomial. Observations with the same x form a class."""
+
+    coefficients: Floats
+    """Of 1, x, x^2, ..."""
+    standard_errors: Floats
+    covariance: Floats
+    orthogonal_coefficients: Floats
+    """Of `polynomials`; they are uncorrelated, each with the standard error `residual_sd`."""
+    polynomials: OrthonormalPolynomials
+    components: tuple[Variation, ...]
+    """Linear, quadratic, and so on."""
+    lack_of_fit: Variation
+    """What is left between the classes."""
+    within: Variation
+    residual: Variation
+    """Lack of fit and the variation within classes together."""
+    total: Variation
+    """About the mean."""
+    tested_against: Literal["within", "residual"]
+    """The variance within classes is the yardstick of the F tests if any x is repeated."""
+
+    @property
+    def residual_sd(self) -> float:
+        """The standard deviation of an observation of weight 1."""
+        return float(np.sqrt(self.residual.mean_square))
+
+    @property
+    def r_squared(self) -> float:
+        """The share of the variation that the polynomial explains; NaN if y is constant."""
+        total = self.total.sum_of_squares
+        return 1 - self.residual.sum_of_squares / total if total else np.nan
+
+    def predict(self, x: ArrayLike) -> tuple[Floats, Floats]:
+        """The polynomial at `x` and its standard error, free of the cancellation among powers."""
+        points = np.asarray(x, dtype=float)
+        pieces = 1 + points.size * len(self.coefficients) // _VALUES_AT_ONCE
+        fitted, errors = [], []
+        with np.errstate(over="ignore", invalid="ignore"):
+            for piece in np.array_split(points.ravel(), pieces):
+                values = self.polynomials.evaluate(piece)
+                fitted.append(values @ self.orthogonal_coefficients)
+                errors.append(self.residual_sd * np.sqrt(np.vecdot(values, values)))
+        shape = points.shape
+        return np.concatenate(fitted).reshape(shape), np.concatenate(errors).reshape(shape)
+
+
+def polynomial_trend(
+    x: ArrayLike, y: ArrayLike, degree: int, *, weights: ArrayLike | None = None
+) -> PolynomialTrend:
+    """Fit a polynomial by orthonormal polynomials, and test each degree's contribution.
+
+    These are the two uses that Bartkowiak (1974) names for Algorithm 32. `x` may come in any order
+    and repeat. `weights` are inversely proportional to the variances of y; they are not counts,
+    and add no degrees of freedom. Observations with a NaN or a zero weight are left out.
+    """
+    points, values, weight = _usable(x, y, weights)
+    classes, member = np.unique(points, return_inverse=True)
+    class_weights = np.bincount(member, weight)
+    basis = orthonormal_polynomials(classes, degree, weights=class_weights)
+
+    # Working with deviations keeps a large constant in y from costing digits.
+    level = float(np.median(values))
+    deviations = values - level
+    means = np.bincount(member, weight * deviations) / class_weights
+    orthogonal = (class_weights * means) @ basis.values
+    orthogonal += (class_weights * (means - basis.values @ orthogonal)) @ basis.values
+    misfit = means - basis.values @ orthogonal
+    orthogonal[0] += level * basis.norms[0]
+
+    noise = float(weight @ (4 * np.finfo(float).eps * values) ** 2)
+
+    def variation(sum_of_squares: Floats, df: int) -> Variation:
+        # An exact fit leaves rounding error, and tests against that would be made up.
+        return Variation(float(sum_of_squares) if df and sum_of_squares > noise else 0.0, df)
+
+    within = variation(weight @ (deviations - means[member]) ** 2, len(points) - len(classes))
+    lack = variation(class_weights @ misfit**2, len(classes) - basis.degree - 1)
+    residual = Variation(within.sum_of_squares + lack.sum_of_squares, within.df + lack.df)
+    components = [variation(coefficient**2, 1) for coefficient in orthogonal[1:]]
+    explained = sum(component.sum_of_squares for component in components)
+    yardstick = within if within.df else residual
+
+    with np.errstate(all="ignore"):  # powers of x can overflow at degrees where the fit is sound
+        powers = basis.power_coefficients()
+        spread = powers * np.sqrt(residual.mean_square)
+        coefficients, covariance = powers @ orthogonal, spread @ spread.T
+        standard_errors = np.hypot.reduce(np.abs(spread), axis=1)
+    return PolynomialTrend(
+        coefficients=coefficients,
+        standard_errors=standard_errors,
+        covariance=covariance,
+        orthogonal_coefficients=orthogonal,
+        polynomials=basis,
+        components=tuple(_tested(component, yardstick) for component in components),
+        lack_of_fit=_tested(lack, within),
+        within=within,
+        residual=residual,
+        total=Variation(explained + residual.sum_of_squares, len(points) - 1),
+        tested_against="within" if within.df else "residual",
+    )
+
+
+def _tested(source: Variation, yardstick: Variation) -> Variation:
+    from scipy.special import fdtrc
+
+    if not (source.df and yardstick.sum_of_squares):
+        return source
+    f = source.mean_square / yardstick.mean_square
+    return Variation(source.sum_of_squares, source.df, f, float(fdtrc(source.df, yardstick.df, f)))
+
+
+def _usable(x: ArrayLike, y: ArrayLike, weights: ArrayLike | None) -> tuple[Floats, Floats, Floats]:
+    points, values = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
+    weight = np.ones_like(points) if weights is None else np.asarray(weights, dtype=float)
+    if points.ndim != 1 or not points.shape == values.shape == weight.shape:
+        raise InputError("x, y and the weights must be lists of one length.")
+    if (weight < 0).any():
+        raise InputError(
+            f"the weight at x = {points[weight < 0][0]:g} is negative.",
+            mend="Give weights of zero or more.",
+        )
+    used = ~np.isnan(points) & ~np.isnan(values) & (weight > 0)
+    if not used.any():
+        raise InputError("no observation has an x, a y and a positive weight.")
+    points, values, weight = points[used], values[used], weight[used]
+    for name, column in (("x", points), ("y", values), ("the weights", weight)):
+        largest = np.abs(column).max()
+        if largest and not 1e-90 < largest < 1e90:
+            raise LimitError(
+                f"the size of {name}, {largest:g}, is outside the limits of 1e-90 and 1e90.",
+                mend="Change the unit.",
+            )
+    return points, values, weight

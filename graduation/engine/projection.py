@@ -1,0 +1,178 @@
+"""Future fertility schedules, by ARIMA forecasts of the parameters of yearly curves.
+
+The series that are forecast are log total, mean, log variance and a skewness stretched over the
+whole line, so that any values of them make a valid curve.
+"""
+
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from graduation.arrays import Floats
+from graduation.engine.arima import ArimaFit, ConstantSeriesError, fit_arima
+from graduation.engine.curves import Curve, find_curve
+from graduation.errors import InputError, LimitError
+
+FEWEST_YEARS = 10
+MOST_YEARS_AHEAD = 100
+LONGEST_GAP = 5
+# The largest (mean - mode) / standard deviation that each family can have, less a margin.
+SKEW_LIMITS = {"hadwiger": 0.717, "gamma": 0.99}
+_MEANINGS = ("total", "mean", "variance", "mode")
+_LEVEL = ((0, 1, 1), False)
+# Only the mean age has kept a trend for decades; one in the total would be carried on wrongly.
+_MODELS = ([_LEVEL], [((0, 1, 1), True), ((1, 1, 1), False)], [_LEVEL], [_LEVEL])
+_RECENT_YEARS = 3
+_CLEAR_PATTERN = 4.0
+_DRAWS = 2000
+_SEED = 1974
+
+
+@dataclass(frozen=True)
+class Projection:
+    """A row for each future year. `total` and `mean_age` hold the median, lower and upper limit.
+
+    `years_used` are the first and last of the past; `filled_years` were interpolated.
+    """
+
+    curve: Curve
+    level: float
+    years: Floats
+    parameters: Floats
+    total: Floats
+    mean_age: Floats
+    years_used: tuple[float, float]
+    filled_years: Floats
+    _centre: Floats
+    _se: Floats
+    _correlation: Floats
+
+    def rates(self, ages: ArrayLike, misfit: ArrayLike = 0.0) -> tuple[Floats, Floats, Floats]:
+        """The rates (years, ages) of the central curves, and their lower and upper limits.
+
+        `misfit`, one value for each age, is added to them all; no rate goes below zero.
+        """
+        noise = np.random.default_rng(_SEED).multivariate_normal(
+            np.zeros(4), self._correlation, _DRAWS
+        )
+        shares = [(1 - self.level) / 2, (1 + self.level) / 2]
+        limits = [
+            np.quantile(
+                self.curve.values(_plain(self.curve, at + se * noise), ages), shares, axis=0
+            )
+            for at, se in zip(self._centre, self._se, strict=True)
+        ]
+        central = self.curve.values(self.parameters, ages)
+        lower, upper = np.stack(limits, axis=1)
+        curves = np.array([central, np.minimum(lower, central), np.maximum(upper, central)])
+        central, lower, upper = np.maximum(curves + np.asarray(misfit, dtype=float), 0)
+        return central, lower, upper
+
+
+def lasting_misfit(residuals: Floats) -> Floats:
+    """The pattern by which the last years' rates (years, ages) have steadily missed their curves.
+
+    In a large population that misfit is greater than five years' change, so a projection that
+    dropped it would jump at its start. In a small one the residuals are chance, and this is zero.
+    """
+    recent = np.nan_to_num(residuals[np.isfinite(residuals).any(axis=1)][-_RECENT_YEARS:])
+    pattern = recent.mean(axis=0)
+    signal, noise = (pattern**2).sum(), recent.var(axis=0, ddof=1).sum() / len(recent)
+    if signal <= _CLEAR_PATTERN * noise:
+        return np.zeros_like(pattern)
+    shrunk: Floats = pattern * (1 - noise / signal)
+    return shrunk
+
+
+def project_curves(
+    years: ArrayLike,
+    parameters: ArrayLike,
+    ahead: int,
+    *,
+    curve: str = "hadwiger",
+    level: float = 0.95,
+) -> Projection:
+    """Project the `parameters` (years, 4) of Hadwiger or gamma curves `ahead` years.
+
+    A year that is absent or NaN is interpolated; after a gap of more than five, the years before
+    it are left out. The limits allow for the models' shocks, not for error in their estimates.
+    """
+    if curve not in SKEW_LIMITS:
+        raise InputError(f"the curve {curve} cannot be projected.", mend="Use hadwiger or gamma.")
+    if not 1 <= ahead <= MOST_YEARS_AHEAD:
+        raise LimitError(f"a projection runs from 1 to {MOST_YEARS_AHEAD} years ahead.")
+    if not 0 < level < 1:
+        raise InputError(f"the level must be between 0 and 1, not {level:g}.")
+    family, when = find_curve(curve), np.asarray(years, dtype=float)
+    values = np.asarray(parameters, dtype=float)
+    if values.shape != (when.size, 4) or (np.diff(when) < 1).any() or (when % 1).any():
+        raise InputError("the years must be whole and rising, with four parameters for each.")
+    grid, past, filled = _yearly(when, _transformed(family, values))
+    steps = ahead + round(when[-1] - grid[-1])
+    parts = [_forecast(series, models, steps) for series, models in zip(past, _MODELS, strict=True)]
+    centre, se, errors = (np.column_stack(part) for part in zip(*parts, strict=True))
+    centre, se = centre[-ahead:], se[-ahead:]
+    units = errors / np.maximum(np.linalg.norm(errors, axis=0), 1e-300)
+    reach = NormalDist().inv_cdf((1 + level) / 2) * np.array([0, -1, 1])
+    return Projection(
+        family,
+        level,
+        when[-1] + np.arange(1.0, ahead + 1),
+        _plain(family, centre),
+        np.exp(centre[:, :1] + se[:, :1] * reach),
+        centre[:, 1:2] + se[:, 1:2] * reach,
+        (float(grid[0]), float(grid[-1])),
+        filled,
+        centre,
+        se,
+        units.T @ units,
+    )
+
+
+def _transformed(curve: Curve, parameters: Floats) -> Floats:
+    total, mean, variance, mode = (parameters[:, curve.meanings.index(m)] for m in _MEANINGS)
+    with np.errstate(all="ignore"):
+        skew = np.clip((mean - mode) / np.sqrt(variance) / SKEW_LIMITS[curve.name], -0.99, 0.99)
+        return np.array([np.log(total), mean, np.log(variance), np.arctanh(skew)])
+
+
+def _plain(curve: Curve, transformed: Floats) -> Floats:
+    log_total, mean, log_variance, skew = transformed.T
+    mode = mean - np.tanh(skew) * SKEW_LIMITS[curve.name] * np.exp(log_variance / 2)
+    named = dict(zip(_MEANINGS, (np.exp(log_total), mean, np.exp(log_variance), mode), strict=True))
+    return np.column_stack([named[meaning] for meaning in curve.meanings])
+
+
+def _yearly(years: Floats, series: Floats) -> tuple[Floats, Floats, Floats]:
+    """Every year of the latest stretch, the series (4, years) on them, and the years filled in."""
+    known = np.flatnonzero(np.isfinite(series).all(axis=0))
+    breaks = np.flatnonzero(np.diff(years[known]) > LONGEST_GAP + 1)
+    known = known[breaks[-1] + 1 :] if breaks.size else known
+    if len(known) < FEWEST_YEARS:
+        raise InputError(
+            f"only {len(known)} years have a fitted curve, without a long gap between them.",
+            mend=f"A projection needs at least {FEWEST_YEARS}.",
+        )
+    grid = np.arange(years[known[0]], years[known[-1]] + 1)
+    filled = np.array([np.interp(grid, years[known], row[known]) for row in series])
+    return grid, filled, np.setdiff1d(grid, years[known])
+
+
+def _forecast(
+    series: Floats, models: list[tuple[tuple[int, int, int], bool]], steps: int
+) -> tuple[Floats, Floats, Floats]:
+    """The mean over the models of the forecasts, their standard errors and the past errors."""
+    try:
+        fits: list[ArimaFit] = [
+            fit_arima(series, order, constant=drift, method="ml") for order, drift in models
+        ]
+    except ConstantSeriesError:
+        line = series[-1] + (series[-1] - series[-2]) * np.arange(1, steps + 1)
+        return line, np.zeros(steps), np.zeros(len(series) - 1)
+    forecasts = [fit.forecast(steps) for fit in fits]
+    values = np.array([forecast.values for forecast in forecasts])
+    variance = np.mean([forecast.se**2 for forecast in forecasts], axis=0) + values.var(axis=0)
+    errors = np.mean([fit.forecast_errors for fit in fits], axis=0)
+    return values.mean(axis=0), np.sqrt(variance), errors

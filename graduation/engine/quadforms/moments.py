@@ -1,0 +1,132 @@
+"""The public function, and its result."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from graduation.arrays import Floats, Ints
+from graduation.engine.quadforms.canonical import EPSILON, CanonicalRatio, canonical_ratio
+from graduation.engine.quadforms.errors import NoMomentsError
+from graduation.engine.quadforms.problem import checked_problem
+from graduation.engine.quadforms.quadrature import integrate
+from graduation.errors import InputError, LimitError
+
+MAX_ORDER = 12
+ACCURACY = 1e-10
+NEGLIGIBLE = 1e-12
+
+
+@dataclass(frozen=True)
+class RatioMoments:
+    """Those of the moments asked for that exist; `moments[i]` has the order `orders[i]`."""
+
+    orders: Ints
+    moments: Floats
+    errors: Floats
+    """Estimated absolute errors, from the integration and from rounding."""
+    exists_up_to: int | None
+    """The highest order that exists, asked for or not; None if all do."""
+    rank: int
+    """The rank of B."""
+    complete: bool
+    """Whether every moment asked for exists."""
+    accurate: bool
+    """Whether each moment has the accuracy asked for, or else is zero to that accuracy."""
+
+    @property
+    def highest(self) -> int:
+        """The highest order computed."""
+        return int(self.orders[-1])
+
+    @property
+    def error(self) -> float:
+        """The largest of the errors."""
+        return float(self.errors.max())
+
+
+def ratio_moments(
+    a: ArrayLike,
+    b: ArrayLike,
+    *,
+    upto: int,
+    first: int = 1,
+    cov: ArrayLike | None = None,
+    mean: ArrayLike | None = None,
+    linear: ArrayLike | None = None,
+    quadratic: ArrayLike | None = None,
+    accuracy: float = ACCURACY,
+    negligible: float = NEGLIGIBLE,
+    advance: Callable[[], object] | None = None,
+) -> RatioMoments:
+    """E[R^s] for R = x'Ax / x'Bx, x ~ N(`mean`, `cov`) and s from `first` to `upto`, at most 12.
+
+    With the vector `linear` = c the result is E[R^s c'x], and with the matrix `quadratic` = C it
+    is E[R^s x'Cx]. B must be positive semidefinite; `cov` is by default the identity and `mean`
+    zero. Only lower triangles are read. A faulty matrix raises a subclass of `MatrixError`, and
+    if none of the moments exists `NoMomentsError` is raised. `advance` is called now and then
+    during long work. The first two plain or linear moments need no matrix product after the one
+    eigendecomposition.
+
+    The method is that of Magnus (1986, 1990), as in NAG's G01NBF. Where that routine has one
+    tolerance we have two, so that asking for fewer digits cannot change which moments exist:
+    `accuracy` is the relative error allowed, and `negligible` the size, relative to the largest
+    element of its matrix, below which a form counts as zero in some direction.
+    """
+    _check_settings(first, upto, accuracy, negligible)
+    problem = checked_problem(a, b, cov, mean, linear, quadratic)
+    with np.errstate(all="ignore"):  # overflow shows in the result, which is checked below
+        ratio = canonical_ratio(problem, negligible)
+        highest = _highest(ratio, first, upto)
+        if not ratio.mean @ ratio.mean < 1e60:
+            raise LimitError("the mean lies more than 1e30 standard deviations from zero.")
+        found = integrate(ratio, highest, accuracy, advance)
+        orders = np.arange(first, highest + 1)
+        values, errors = found.values[orders - 1], found.errors[orders - 1]
+        log_scale = orders * ratio.log_ratio_scale + ratio.log_factor_scale
+        errors = errors + EPSILON * np.abs(log_scale * values)
+        scale = np.exp(log_scale)
+        moments = values * scale
+    if not np.isfinite(moments).all():
+        raise LimitError(
+            f"moment {orders[~np.isfinite(moments)][0]} is too large for double precision.",
+            mend="Divide A by a constant, or ask for fewer moments.",
+        )
+    measure = np.where(np.abs(values) <= errors, found.sizes[orders - 1], np.abs(values))
+    return RatioMoments(
+        orders=orders,
+        moments=moments,
+        errors=errors * scale,
+        exists_up_to=ratio.exists_up_to,
+        rank=int(np.count_nonzero(ratio.eigenvalues)),
+        complete=highest == upto,
+        accurate=bool((errors <= accuracy * measure).all()),
+    )
+
+
+def _check_settings(first: int, upto: int, accuracy: float, negligible: float) -> None:
+    whole = all(isinstance(order, int | np.integer) for order in (first, upto))
+    if not (whole and 1 <= first <= upto):
+        raise InputError(
+            f"there are no moments from order {first} up to order {upto}.",
+            mend="Give whole numbers from 1 up, the first no greater than the last.",
+        )
+    if upto > MAX_ORDER:
+        raise LimitError(f"the limit is the moment of order {MAX_ORDER}, not {upto}.")
+    for name, value in (("accuracy", accuracy), ("negligible size", negligible)):
+        if not EPSILON <= value < 1:
+            raise InputError(f"the {name} must lie between {EPSILON:.1e} and 1, not {value:g}.")
+
+
+def _highest(ratio: CanonicalRatio, first: int, upto: int) -> int:
+    last = ratio.exists_up_to
+    if last is None:
+        return upto
+    if last < first:
+        raise NoMomentsError(
+            f"no moment of order {first} or more exists: B has rank "
+            f"{np.count_nonzero(ratio.eigenvalues)}, and x'Ax is too large where x'Bx vanishes.",
+            mend=f"Moments exist up to order {last}." if last else "",
+        )
+    return min(last, upto)

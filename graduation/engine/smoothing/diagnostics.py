@@ -1,0 +1,177 @@
+"""The actuary's checks of a graduation."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from graduation.arrays import Floats
+from graduation.engine.smoothing.fit import Fit
+from graduation.engine.smoothing.nulls import null_distribution, von_neumann_ratio
+from graduation.engine.smoothing.problem import Measurements
+
+LEVEL = 0.05
+_FEWEST_TESTED = 4
+_ROUNDING = 1e-11
+
+
+@dataclass(frozen=True)
+class ChiSquare:
+    """Pearson's statistic; `df` is its mean under this graduation, and `p` its upper tail."""
+
+    statistic: float
+    df: float
+    p: float
+    verdict: str
+
+
+@dataclass(frozen=True)
+class Signs:
+    """Observations above and below the graduation, with the two-sided binomial `p`."""
+
+    positive: int
+    negative: int
+    p: float
+    verdict: str
+
+
+@dataclass(frozen=True)
+class Runs:
+    """Runs of residuals of one sign; `p` is the chance of so few, by the normal approximation."""
+
+    runs: int
+    expected: float
+    p: float
+    verdict: str
+
+
+@dataclass(frozen=True)
+class VonNeumann:
+    """The ratio, with its mean and SD if this graduation were applied to pure normal noise.
+
+    `moments` says how those were found. `p` is two-sided, from the normal distribution.
+    """
+
+    ratio: float
+    mean: float
+    sd: float
+    moments: Literal["exact", "simulated"]
+    p: float
+    verdict: str
+
+
+@dataclass(frozen=True)
+class Roughness:
+    """Sums of squared differences of this order on the scale smoothed, where none is missing."""
+
+    order: int
+    before: float
+    after: float
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    """Tests on the `tested` standardised residuals; a test that cannot be made is None.
+
+    Counts are tested where at least one event is expected, and only they have a chi-square
+    test; other values have `residual_sd`, on the scale smoothed. `negative` counts graduated
+    values below zero in a series that has no such observation.
+    """
+
+    effective_parameters: float
+    tested: int
+    residual_sd: float | None
+    chi_square: ChiSquare | None
+    signs: Signs | None
+    runs: Runs | None
+    von_neumann: VonNeumann | None
+    roughness: Roughness
+    negative: int
+
+
+def diagnose(problem: Measurements, fit: Fit, order: int) -> Diagnostics:
+    everywhere, tested = problem.residuals(fit.values)
+    residuals = everywhere[tested]
+    roughness = _roughness(problem, fit.values, order)
+    rounding = _ROUNDING * np.abs(problem.values).max()
+    negative = count_negative(problem, fit.values)
+    count, squares = len(residuals), float(residuals @ residuals)
+    # What is left of an exact polynomial is rounding error, in which there is nothing to test.
+    telling = np.abs(problem.values - fit.values)[tested] > rounding
+    if np.count_nonzero(telling) < _FEWEST_TESTED or not squares:
+        return Diagnostics(fit.parameters, count, None, None, None, None, None, roughness, negative)
+    null = null_distribution(fit.apply, np.sqrt(problem.variances), tested)
+    above = residuals[telling] > 0
+    return Diagnostics(
+        fit.parameters,
+        count,
+        None if problem.known_scale else math.sqrt(squares / null.df),
+        _chi_square(squares, null.df) if problem.known_scale else None,
+        _signs(int(above.sum()), len(above)),
+        _runs(1 + int(np.count_nonzero(np.diff(above))), int(above.sum()), len(above)),
+        _von_neumann(von_neumann_ratio(residuals), null.mean, null.sd, null.exact),
+        roughness,
+        negative,
+    )
+
+
+def count_negative(problem: Measurements, fitted: Floats) -> int:
+    if problem.log or (problem.values < 0).any():
+        return 0
+    return int(np.count_nonzero(fitted < -_ROUNDING * problem.values.max()))
+
+
+def _roughness(problem: Measurements, fitted: Floats, order: int) -> Roughness:
+    crude = problem.series.values
+    if problem.log:
+        crude = np.log(np.where(crude > 0, crude, np.nan))
+    before, after = np.diff(crude, order), np.diff(fitted, order)
+    whole = ~np.isnan(before)
+    before, after = before[whole], after[whole]
+    return Roughness(order, float(before @ before), float(after @ after))
+
+
+def _below(z: float) -> float:
+    return math.erfc(-z / math.sqrt(2)) / 2
+
+
+def _chi_square(statistic: float, df: float) -> ChiSquare:
+    from scipy.special import chdtrc
+
+    p = float(chdtrc(df, statistic))
+    verdict = "the deviations are as large as chance would make them"
+    if p < LEVEL:
+        verdict = "too large for chance: smoothed too much, or counts vary more than Poisson's"
+    elif p > 1 - LEVEL / 5:
+        verdict = "too small for chance: the data may have been graduated already"
+    return ChiSquare(statistic, df, p, verdict)
+
+
+def _signs(positive: int, count: int) -> Signs:
+    from scipy.special import bdtr
+
+    p = min(2 * float(bdtr(min(positive, count - positive), count, 0.5)), 1.0)
+    side = "below" if 2 * positive > count else "above"
+    verdict = f"the graduation lies {side} too many observations" if p < LEVEL else "balanced"
+    return Signs(positive, count - positive, p, verdict)
+
+
+def _runs(runs: int, positive: int, count: int) -> Runs:
+    pairs = 2 * positive * (count - positive)
+    expected, variance = 1 + pairs / count, pairs * (pairs - count) / (count**2 * (count - 1))
+    p = _below((runs + 0.5 - expected) / math.sqrt(variance)) if variance > 0 else 1.0
+    verdict = "too few: deviations of one sign cluster" if p < LEVEL else "no clustering of signs"
+    return Runs(runs, expected, p, verdict)
+
+
+def _von_neumann(ratio: float, mean: float, sd: float, exact: bool) -> VonNeumann | None:
+    if not sd > 1e-4:  # With one degree of freedom the ratio is a constant.
+        return None
+    p = 2 * _below(-abs(ratio - mean) / sd)
+    verdict = "the residuals look like noise"
+    if p < LEVEL and ratio < mean:
+        verdict = "structure is left in the residuals: smoothed too much, or errors are correlated"
+    elif p < LEVEL:
+        verdict = "the residuals zigzag more than noise would, as from heaping or a short cycle"
+    return VonNeumann(ratio, mean, sd, "exact" if exact else "simulated", p, verdict)

@@ -1,0 +1,53 @@
+"""What every method delivers, and blends of such fits."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from graduation.arrays import Floats
+from graduation.engine.smoothing.penalised import Solution
+
+_LEAST_SHARE = 0.005
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A graduation on the scale that was smoothed, which may be logarithms.
+
+    `apply` is the graduation as a linear operator, with all its choices held fixed; it takes one
+    series or one in each row. `parameters` is its trace.
+    """
+
+    values: Floats
+    se: Floats
+    parameters: float
+    apply: Callable[[Floats], Floats]
+
+    @classmethod
+    def of(cls, solution: Solution) -> Self:
+        return cls(solution.values, solution.se, solution.parameters, solution.apply)
+
+
+def shares_by(scores: Sequence[float]) -> list[float]:
+    """Shares in proportion to exp(-score / 2), without those too small to matter."""
+    shares = np.exp((min(scores) - np.array(scores)) / 2)
+    shares[shares < _LEAST_SHARE * shares.sum()] = 0
+    return list((shares / shares.sum()).tolist())
+
+
+def blended(fits: Sequence[Fit], shares: Sequence[float]) -> Fit:
+    """The weighted mean; disagreement between the fits adds to its standard errors."""
+    members = [(fit, share) for fit, share in zip(fits, shares, strict=True) if share]
+
+    def mean(figure: Callable[[Fit], Floats]) -> Floats:
+        return np.asarray(sum(share * figure(fit) for fit, share in members))
+
+    values = mean(lambda fit: fit.values)
+    return Fit(
+        values,
+        np.sqrt(mean(lambda fit: fit.se**2 + (fit.values - values) ** 2)),
+        sum(share * fit.parameters for fit, share in members),
+        lambda series: mean(lambda fit: fit.apply(series)),
+    )

@@ -1,0 +1,100 @@
+"""The three methods, each from a problem to a fit and a record of its settings."""
+
+from dataclasses import dataclass, replace
+
+from graduation.engine.averages import Weights
+from graduation.engine.averages.optimal import MAX_Z
+from graduation.engine.smoothing.averaging import fit_average
+from graduation.engine.smoothing.choice import Family, least_risk, weights_of
+from graduation.engine.smoothing.fit import Fit
+from graduation.engine.smoothing.gaps import Filling, plan_filling
+from graduation.engine.smoothing.moving import MovingAverage
+from graduation.engine.smoothing.penalised import Penalty
+from graduation.engine.smoothing.problem import Measurements
+from graduation.engine.smoothing.result import GraduationSettings, Tails
+from graduation.engine.smoothing.whittaker import graduate_at, graduate_by_reml
+from graduation.errors import InputError, LimitError
+
+Outcome = tuple[Fit, GraduationSettings]
+
+
+@dataclass(frozen=True)
+class AverageRequest:
+    source: Family | Weights
+    tails: Tails
+    period: int
+
+
+def by_average(problem: Measurements, request: AverageRequest) -> Outcome:
+    if isinstance(request.source, Family):
+        weights, settings = _from_family(problem, request.source)
+    else:
+        weights, settings = request.source, _of_table(problem, request.source)
+    average, filling = MovingAverage.of(weights.table), Filling(problem.unfilled, None)
+    if problem.unfilled.any():
+        degree = min(max(settings.degree or 0, 1), problem.series.count - 1)
+        filling = plan_filling(
+            problem.unfilled, problem.series.bridged(problem.weights), degree, weights.a
+        )
+    if request.tails == "arima":
+        from graduation.engine.smoothing.extension import arima_tails
+
+        if found := arima_tails(filling.complete(problem.values), average.main, request.period):
+            average, settings = found[0], replace(settings, tails="arima", arima=str(found[1]))
+    return fit_average(problem, average, filling), settings
+
+
+def _from_family(problem: Measurements, family: Family) -> tuple[Weights, GraduationSettings]:
+    length = len(problem.values)
+    candidates = family.candidates(length, problem.series.count)
+    if problem.known_scale and not problem.log:
+        # Rates are curved, so an average exact only for lines would misstate the total of events.
+        candidates = [each for each in candidates if each.degree > 1] or candidates
+    best = least_risk(problem, family, candidates) if len(candidates) > 1 else candidates[0]
+    unused = ("degree", "z") if family.fixes_all_weights else ()
+    chosen = tuple(
+        n for n in ("a", "degree", "z") if getattr(family, n) is None and n not in unused
+    )
+    return weights_of(family, best, length, certify=not chosen), GraduationSettings(
+        "average",
+        problem.log,
+        best.a,
+        best.degree,
+        None if unused else best.z,
+        "henderson" if family.henderson else None if family.main is None else "given",
+        "musgrave" if family.musgrave else "optimal",
+        chosen=chosen,
+    )
+
+
+def _of_table(problem: Measurements, table: Weights) -> GraduationSettings:
+    if len(problem.values) <= 2 * table.a:
+        raise InputError(
+            f"the series is too short: the table's average has {2 * table.a + 1} terms, "
+            f"and the series has {len(problem.values)} values."
+        )
+    return GraduationSettings("average", problem.log, table.a, max(table.degree, 0), table.z)
+
+
+def by_whittaker(problem: Measurements, z: int | None, smoothing: float | None) -> Outcome:
+    order = 2 if z is None else z
+    if order not in range(1, MAX_Z + 1):
+        error = LimitError if order > MAX_Z else InputError
+        raise error(f"Whittaker's order of differences z must be from 1 to {MAX_Z}, not {order}.")
+    problem.series.require(order + 1, f"Whittaker's method with z = {order}")
+    data, penalty = problem.likelihood(order), Penalty(len(problem.series.values), order)
+    if smoothing is None:
+        solution = graduate_by_reml(data, penalty)
+    else:
+        solution = graduate_at(data, penalty, smoothing)
+    chosen = ("smoothing",) if smoothing is None else ()
+    return Fit.of(solution), GraduationSettings(
+        "whittaker", problem.log, z=order, smoothing=solution.smoothing, chosen=chosen
+    )
+
+
+def by_blend(problem: Measurements, request: AverageRequest) -> Outcome:
+    average, settings = by_average(problem, request)
+    blend = problem.blend.joined_by(average)
+    chosen = (*settings.chosen, "shares")
+    return blend.mean(), replace(settings, method="best", shares=blend.shares, chosen=chosen)

@@ -1,0 +1,159 @@
+"""Graduation of one series, from a caller's arrays to the result."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from typing import Literal, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from graduation.arrays import Floats
+from graduation.engine.averages import Weights
+from graduation.engine.averages.mains import exact_main
+from graduation.engine.smoothing.choice import Family
+from graduation.engine.smoothing.diagnostics import count_negative, diagnose
+from graduation.engine.smoothing.fit import Fit
+from graduation.engine.smoothing.infant import error_of_first
+from graduation.engine.smoothing.methods import AverageRequest, by_average, by_blend, by_whittaker
+from graduation.engine.smoothing.observations import FEWEST_VALUES, Observations, observe
+from graduation.engine.smoothing.penalised import unlogged
+from graduation.engine.smoothing.problem import Measurements, problem_of
+from graduation.engine.smoothing.result import Graduation, GraduationSettings, Method, Tails
+from graduation.errors import InputError
+
+Main = Literal["henderson"] | Sequence[Fraction | float] | Floats
+
+_LONG_GAP = 10
+
+
+def graduate(
+    y: ArrayLike | None = None,
+    *,
+    events: ArrayLike | None = None,
+    exposure: ArrayLike | None = None,
+    weights: ArrayLike | None = None,
+    log: bool = False,
+    method: Method = "average",
+    a: int | None = None,
+    degree: int | None = None,
+    z: int | None = None,
+    main: Main | None = None,
+    table: Weights | None = None,
+    tails: Tails = "optimal",
+    ic_ratio: float | None = None,
+    period: int = 1,
+    smoothing: float | None = None,
+    first_apart: bool = False,
+) -> Graduation:
+    """Graduate evenly spaced values `y`, or the rates of Poisson `events` in `exposure`.
+
+    NaN, zero exposure and zero weight are gaps, and are filled. `weights` are in inverse
+    proportion to the variances of `y`, or of its logarithms if `log` has those smoothed. Time
+    and memory are linear in the length of the series.
+
+    method "average": Lindberg's (1984) average of 2a + 1 terms with optimal tails, exact for
+        `degree` and smoothest in z-th differences. Whichever of the three is left out is chosen
+        by estimated risk. `main` fixes the main average ("henderson", or all 2a + 1 weights),
+        and `table` the tails as well. `tails` may instead be "musgrave", with X-11's `ic_ratio`,
+        or "arima", with a season of `period` values. The standard errors leave out bias.
+    method "whittaker": Whittaker-Henderson with differences of order `z` (2 by default), and
+        lambda given by `smoothing` or else by REML. The standard errors are Bayesian.
+    method "best": a blend of the average and of Whittaker-Henderson graduations, by estimated
+        risk. It smooths the rates of counts as logarithms, whatever `log` says.
+
+    With `first_apart` the first value is kept as observed, as actuaries do with infant mortality.
+    """
+    whole = observe(y, weights, events, exposure)
+    if first_apart:
+        whole.require(FEWEST_VALUES + 1, "keeping the first value apart")
+        if whole.missing[0] or (log and whole.values[0] <= 0):
+            raise InputError("the first value cannot be kept apart: it is missing, or has no log.")
+    series = whole.without_first() if first_apart else whole
+    given = {"a": a, "degree": degree, "z": z, "main": main, "table": table}
+    check_choices(method, tails, given | {"ic_ratio": ic_ratio, "smoothing": smoothing})
+    problem = problem_of(series, log or (method == "best" and y is None))
+    if method == "whittaker":
+        fit, settings = by_whittaker(problem, z, smoothing)
+    else:
+        source = table or _family(a, degree, z, main, tails, ic_ratio)
+        request = AverageRequest(source, tails, period)
+        fit, settings = (by_blend if method == "best" else by_average)(problem, request)
+    result = _result(problem, fit, settings, tails)
+    return _with_first(whole, result) if first_apart else result
+
+
+def check_choices(method: str, tails: str, settings: dict[str, object]) -> None:
+    """Refuse settings that would be ignored; those that are None are not given."""
+    for name, value, kind in (("method", method, Method), ("tails", tails, Tails)):
+        if value not in get_args(kind):
+            raise InputError(f"{name} must be one of {', '.join(get_args(kind))}, not {value!r}.")
+    given = {name for name, value in settings.items() if value is not None}
+    of_averages = given & {"a", "degree", "main", "table"} or tails != "optimal"
+    clashes = {
+        "Whittaker's method has no a, G, main average, table of weights or tails; "
+        "it takes z and lambda.": method == "whittaker" and of_averages,
+        "lambda belongs to the method whittaker.": method != "whittaker" and "smoothing" in given,
+        "the I/C ratio belongs to Musgrave's tails.": tails != "musgrave" and "ic_ratio" in given,
+        "a table of weights settles a, G, z, the main average and the tails by itself.": (
+            "table" in given and (given != {"table"} or tails != "optimal")
+        ),
+    }
+    for cause, clash in clashes.items():
+        if clash:
+            raise InputError(cause, mend="Leave out one or the other.")
+
+
+def _family(
+    a: int | None,
+    degree: int | None,
+    z: int | None,
+    main: Main | None,
+    tails: Tails,
+    ratio: float | None,
+) -> Family:
+    family = Family(a, degree, z, musgrave=tails == "musgrave", ratio=ratio)
+    if isinstance(main, str):
+        if main != "henderson":
+            raise InputError(f"main must be 'henderson' or a list of weights, not {main!r}.")
+        return replace(family, henderson=True)
+    if main is None:
+        # Musgrave's tails alone ask for X-11's graduation, which is Henderson's.
+        return replace(family, henderson=family.musgrave and degree is None and z is None)
+    a = len(main) // 2 if a is None else a
+    return replace(family, a=a, main=exact_main(main, a))
+
+
+def _result(
+    problem: Measurements, fit: Fit, settings: GraduationSettings, tails: Tails
+) -> Graduation:
+    series = problem.series
+    graduated = unlogged(fit.values) if problem.log else fit.values
+    se = graduated * fit.se if problem.log else fit.se
+    notes = []
+    if series.events is not None and not series.events.any():
+        notes.append("There are no events, so every rate is zero and no error can be estimated.")
+    elif tails == "arima" and settings.arima is None:
+        notes.append("The series is too short or regular for an ARIMA model; it has optimal tails.")
+    if series.longest_gap > _LONG_GAP:
+        notes.append(f"A gap of {series.longest_gap} values is filled, but that is a guess.")
+    if negative := count_negative(problem, fit.values):
+        notes.append(
+            f"{negative:,} of the graduated values {'is' if negative == 1 else 'are'} negative, "
+            "though no observation is. Graduating logarithms prevents that."
+        )
+    checks = partial(diagnose, problem, fit, settings.z or 3)
+    return Graduation(series.values, graduated, se, series.missing, settings, tuple(notes), checks)
+
+
+def _with_first(whole: Observations, rest: Graduation) -> Graduation:
+    residual_sd = rest.diagnostics.residual_sd if whole.events is None else None
+    return replace(
+        rest,
+        observed=whole.values,
+        graduated=np.r_[whole.values[0], rest.graduated],
+        se=np.r_[error_of_first(whole, rest.settings.log, residual_sd), rest.se],
+        filled=whole.missing,
+        settings=replace(rest.settings, first_apart=True),
+    )

@@ -1,0 +1,92 @@
+"""Dates, months and quarters as x."""
+
+import re
+from collections.abc import Sequence
+from datetime import date
+from typing import Literal, NamedTuple
+
+from graduation.tables.cells.names import folded
+from graduation.tables.series import EPOCH
+
+Order = Literal["dmy", "mdy"]
+Kind = Literal["month", "quarter", "day"]
+
+
+class When(NamedTuple):
+    year: int
+    month: int
+    day: int
+    kind: Kind
+
+
+_MONTH_NAMES = (
+    "jan", "feb|fev", "mar|mrz", "apr|avr", "may|maj|mai", "jun|juin", "jul|juil", "aug|aou",
+    "sep", "oct|okt", "nov", "dec|des|dez",
+)  # fmt: skip
+_MIDNIGHT = re.compile(r"[T ]0?0:00(:00(\.0+)?)?(Z|\+00:?00)?$| 12:00(:00)? AM$")
+_YEAR = r"(?P<year>[12]\d{3})"
+_FORMS = [
+    re.compile(form)
+    for form in (
+        rf"{_YEAR} ?(?:q|k|kv) ?(?P<quarter>[1-4])",
+        rf"(?:q|k|kv) ?(?P<quarter>[1-4]) {_YEAR}",
+        rf"{_YEAR}(?: | ?m)(?P<month>\d\d?|[a-z]+)(?: (?P<day>\d\d?))?",
+        rf"(?P<month>\d\d?|[a-z]+) {_YEAR}",
+        rf"(?P<day>\d\d?)(?:st|nd|rd|th)? ?(?P<month>[a-z]+) ?{_YEAR}",
+        rf"(?P<month>[a-z]+) (?P<day>\d\d?)(?:st|nd|rd|th)? {_YEAR}",
+        rf"(?P<first>\d\d?) (?P<second>\d\d?) {_YEAR}",
+    )
+]
+
+
+def month_number(text: str) -> int | None:
+    """1 to 12 from "3", "03", "M03" or a month's name in a Nordic or a large Western language."""
+    word = folded(text)
+    if re.fullmatch(r"m?\d\d?", word):
+        number = int(word.lstrip("m"))
+        return number if 1 <= number <= 12 else None
+    names = enumerate(_MONTH_NAMES, start=1)
+    return next((number for number, name in names if re.fullmatch(f"({name})[a-z]*", word)), None)
+
+
+def parse_date(text: str, order: Order) -> When | None:
+    words = folded(_MIDNIGHT.sub("", text))
+    match = next(filter(None, (form.fullmatch(words) for form in _FORMS)), None)
+    if match is None:
+        return None
+    parts = match.groupdict()
+    year = int(parts["year"])
+    if "quarter" in parts:
+        return When(year, 3 * int(parts["quarter"]) - 2, 1, "quarter")
+    if "first" in parts:
+        day, month = ("first", "second") if order == "dmy" else ("second", "first")
+        parts = {"day": parts[day], "month": parts[month]}
+    when = When(
+        year,
+        month_number(parts["month"]) or 0,
+        int(parts.get("day") or 1),
+        "day" if parts.get("day") else "month",
+    )
+    try:
+        date(*when[:3])
+    except ValueError:
+        return None
+    return when
+
+
+def as_axis(dates: Sequence[When]) -> tuple[Kind, list[float]]:
+    """The unit of a column of dates, and each date in that unit.
+
+    Dates that all fall on the same day of the month, or on its last days, stand for months.
+    """
+    days = {when.day for when in dates}
+    kinds = {when.kind for when in dates}
+    months = {when[:2] for when in dates}
+    one_a_month = len(months) == len(set(dates))
+    if "day" in kinds and not (one_a_month and (len(days) == 1 or min(days) >= 28)):
+        return "day", [(date(*when[:3]) - EPOCH).days for when in dates]
+    in_year = {month for _, month in months}
+    quarterly = len(in_year) == 4 and len({month % 3 for month in in_year}) == 1
+    if kinds == {"quarter"} or quarterly:
+        return "quarter", [when.year + (when.month - 1) // 3 / 4 for when in dates]
+    return "month", [when.year + (when.month - 1) / 12 for when in dates]

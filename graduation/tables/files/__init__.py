@@ -1,0 +1,1 @@
+"""Bytes and text, from and to the disk."""

@@ -1,0 +1,112 @@
+"""Reading a text file or a workbook into a Table, in bounded pieces."""
+
+import csv
+import io
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import accumulate, chain, islice
+
+import numpy as np
+
+from graduation.errors import InputError
+from graduation.tables.files.text import decoded_lines, display_name, is_windows_1252, open_bytes
+from graduation.tables.formats.body import MOST_ROWS, Body, refuse_too_large
+from graduation.tables.formats.layout import HEAD_LINES, Layout, Row, split_lines, text_layout
+from graduation.tables.request import Progress, TableRequest
+from graduation.tables.table import Table
+
+ALL_NUMBERS = "all"
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+# Small enough that a piece's rows die young, which spares the garbage collector.
+_PIECE_CELLS = 2500
+
+Piece = tuple[list[Row], Sequence[int]]
+
+
+def read_table(path: str, request: TableRequest, notes: list[str], advance: Progress) -> Table:
+    file, notation = display_name(path), request.notation
+    with open_bytes(path) as stream:
+        if stream.peek(4).startswith(_WORKBOOK_MARKS):
+            from graduation.tables.formats.workbook import read_sheet
+
+            rows, layout = read_sheet(stream.read(), file, notation.sheet)
+            records: Iterator[Row] = iter(rows)
+        else:
+            # Titles and notes are lines too, so only a clear excess is refused unread.
+            refuse_too_large(_filled_lines(stream) * 999 // 1000, 1, file)
+            if notation.encoding is None and is_windows_1252(stream):
+                notes.append(f"{file} is read as Windows-1252; --encoding names another code page.")
+            lines = decoded_lines(stream, file, notation.encoding)
+            head = list(islice(lines, HEAD_LINES))
+            layout = text_layout(head, file, notation.decimal)
+            records = split_lines(chain(head, lines), layout.separator)
+        pieces = _pieces(records, layout, file)
+        if layout.header is None and (layout.ragged or request.y == ALL_NUMBERS):
+            notes.append(f"{file}: its numbers are read line by line, as one series.")
+            pieces = map(partial(_one_a_row, layout), pieces)
+            layout = replace(layout, width=1, numeric=(0,))
+        body = Body(layout, file)
+        for piece in pieces:
+            body.add(*piece)
+            advance(len(piece[0]))
+    return body.table(notes)
+
+
+def _filled_lines(stream: io.BufferedReader) -> int:
+    """A quick count of the lines that are not empty; 0 for a pipe, which cannot be read twice."""
+    if not stream.seekable():
+        return 0
+    start, count = stream.tell(), 0
+    while count <= 2 * MOST_ROWS and (block := stream.read(2**22)):
+        codes = np.frombuffer(block, np.uint8)
+        if b"\0" in block:  # UTF-16, or no text at all
+            break
+        ends = (codes == ord("\n")) | (codes == ord("\r"))
+        count += int(np.count_nonzero(ends[1:] & ~ends[:-1]))
+    stream.seek(start)
+    return count
+
+
+def _pieces(records: Iterator[Row], layout: Layout, file: str) -> Iterator[Piece]:
+    """The records under the header, a few at a time, with the line on which each begins."""
+    line = 0
+    try:
+        line = sum(map(_height, islice(records, layout.start)))
+        while rows := list(islice(records, max(_PIECE_CELLS // layout.width, 8))):
+            lines: Sequence[int] = range(line + 1, line + len(rows) + 2)
+            if getattr(records, "line_num", lines[-2]) != lines[-2] or "\n" in "".join(rows[-1]):
+                lines = list(accumulate(map(_height, rows), initial=line + 1))
+                _refuse_swallowed_rows(rows, lines, layout, file)
+            yield rows, lines[:-1]
+            line = lines[-1] - 1
+    except csv.Error:
+        raise _open_quote(file, f"after line {line}") from None
+
+
+def _height(row: Row) -> int:
+    return 1 + "".join(row).count("\n")
+
+
+def _refuse_swallowed_rows(
+    rows: list[Row], lines: Sequence[int], layout: Layout, file: str
+) -> None:
+    for row, line in zip(rows, lines, strict=False):
+        inner = "".join(row).split("\n")[1:]
+        if any(layout.is_data(text.split(layout.separator)) or not text for text in inner[-1:]):
+            raise _open_quote(file, f"line {line}")
+
+
+def _open_quote(file: str, place: str) -> InputError:
+    cause = "a quotation mark is opened and not closed."
+    return InputError(cause, file=file, place=place, mend="Close it, or remove it.")
+
+
+def _one_a_row(layout: Layout, piece: Piece) -> Piece:
+    numbered = [
+        (line, cell)
+        for row, line in zip(*piece, strict=True)
+        for cell in (row if layout.is_data(row) else [" ".join(row)])
+        if cell.strip()
+    ]
+    return [[cell] for _, cell in numbered], [line for line, _ in numbered]

@@ -1,0 +1,186 @@
+"""Reading x: numbers, ages and age groups, dates, or a year with a month."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from graduation.arrays import Bools, Floats, Ints
+from graduation.tables.cells import numerals
+from graduation.tables.cells.ages import Age, parse_age
+from graduation.tables.cells.dates import Order, as_axis, month_number, parse_date
+from graduation.tables.cells.names import is_total, is_unknown
+from graduation.tables.printable import counted, listed, quoted
+from graduation.tables.request import Notation
+from graduation.tables.series import Axis
+from graduation.tables.shape.numbers import read_numbers
+from graduation.tables.table import Column, Table
+
+_MOST_LABELS = 500_000
+
+
+@dataclass(frozen=True)
+class Positions:
+    axis: Axis
+    x: Floats
+    width: Floats
+    open_end: Ints
+
+
+def points(axis: Axis, x: Floats) -> Positions:
+    """Positions without age groups; the two constant arrays take no memory."""
+    return Positions(axis, x, np.broadcast_to(1.0, x.shape), np.broadcast_to(np.int64(0), x.shape))
+
+
+def placed_rows(table: Table, x_columns: tuple[Column, ...], notes: list[str]) -> Bools:
+    """Which rows have a place on the axis: not totals, unknown ages or blank x."""
+    placed = np.ones(len(table), dtype=bool)
+    words: set[str] = set()
+    for column in x_columns:
+        blank = (column.texts == "")[column.codes]
+        for row in np.flatnonzero(blank & placed).tolist():
+            _refuse_unless_total(table, column, row)
+        found = blank | _rows_where(column, lambda text: is_total(text) or is_unknown(text))
+        words |= set(column.texts[np.unique(column.codes[found])].tolist())
+        placed &= ~found
+    for column in table.columns:
+        if column not in x_columns and len(column.texts) < _MOST_LABELS:
+            # A few rows marked Total are sums; a whole series of them is a population.
+            totals = _rows_where(column, is_total)
+            if 2 * totals.sum() <= (x_columns[0].distinct if x_columns else len(table)):
+                placed &= ~totals
+    if not placed.all():
+        which = listed(sorted(words - {""})) or "totals"
+        notes.append(f"{table.file}: {counted(int((~placed).sum()), 'row')} left out ({which}).")
+    return placed
+
+
+def _rows_where(column: Column, test: Callable[[str], bool]) -> Bools:
+    """The rows whose text is a word that passes the test."""
+    wordy = np.flatnonzero(column.texts >= "A")[:_MOST_LABELS]
+    passes = np.zeros(len(column.texts), dtype=bool)
+    passes[wordy] = list(map(test, column.texts[wordy].tolist()))
+    return passes[column.codes]
+
+
+def _refuse_unless_total(table: Table, column: Column, row: int) -> None:
+    texts = [other.text(row) for other in table.columns]
+    if any(map(numerals.is_number, texts)) and not any(map(is_total, texts)):
+        mend = "Fill it in, or write Total there if the row is a sum."
+        raise table.error(row, column, "the cell is empty, so the row has no place.", mend)
+
+
+def read_positions(
+    table: Table, x_columns: tuple[Column, ...], notation: Notation, notes: list[str], ages: bool
+) -> Positions:
+    """With `ages`, x is known to be an age, so that -19 is a group and not a negative number."""
+    if not x_columns:
+        return points(Axis("row", "row"), np.arange(1.0, len(table) + 1))
+    if len(x_columns) == 2:
+        return _year_and_part(table, x_columns, notation, notes)
+    column = x_columns[0]
+    ages = ages or column.role == "age"
+    samples = [text for text in column.sample[:200] if not (is_total(text) or is_unknown(text))]
+    dated = sum(_is_date(text) for text in samples)
+    if not ages and 2 * dated > len(samples):
+        return _dates(table, column, notation)
+    if column.role == "month" and not column.is_numeric:
+        return points(Axis(column.name, "number"), _parts_of_year(table, column, 12) + 1)
+    if len(column.texts) <= _MOST_LABELS and _holds_age_labels(column, ages):
+        return _ages(table, column, notation)
+    x = read_numbers(table, column, notation, notes)
+    if np.isnan(x).any():
+        row = int(np.argmax(np.isnan(x)))
+        cause = f"{quoted(column.text(row))} gives the row no place."
+        raise table.error(row, column, cause, "Fill it in, or remove the row.")
+    return points(Axis(column.name, "age" if ages else "number"), x)
+
+
+def _is_date(text: str) -> bool:
+    return not numerals.is_number(text) and bool(parse_date(text, "dmy") or parse_date(text, "mdy"))
+
+
+def _holds_age_labels(column: Column, ages: bool) -> bool:
+    texts = column.texts[column.used()[:2000]].tolist()
+    if ages and any(text.startswith("-") and text[1:].isdigit() for text in texts):
+        return True
+    return any(not numerals.is_number(text) and parse_age(text) for text in texts) and (
+        ages or not column.is_numeric or any(text[-1:] in "+-" for text in texts)
+    )
+
+
+def _ages(table: Table, column: Column, notation: Notation) -> Positions:
+    parsed = np.zeros((len(column.texts), 3))
+    for code in column.used().tolist():
+        text = str(column.texts[code])
+        mark = notation.decimal or ("comma" if "," in text else "point")
+        number = None if text.startswith("-") else numerals.to_number(text, mark)
+        age = parse_age(text) if number is None or math.isnan(number) else Age(number)
+        if age is None:
+            row = int(np.argmax(column.codes == code))
+            mend = "Write ages as 15, 15-19, 12- or 49+."
+            raise table.error(row, column, f"{quoted(text)} is not an age.", mend)
+        parsed[code] = age
+    x, width, open_end = parsed.T
+    return Positions(
+        Axis(column.name, "age"),
+        x[column.codes],
+        width[column.codes],
+        open_end.astype(np.int64)[column.codes],
+    )
+
+
+def _dates(table: Table, column: Column, notation: Notation) -> Positions:
+    used = column.used()
+    texts = column.texts[used].tolist()
+    orders: list[Order] = [notation.dates] if notation.dates else ["dmy", "mdy"]
+    if not notation.dates and not any("/" in text or "-" in text[:3] for text in texts):
+        orders = ["dmy"]
+    readings = [[parse_date(text, order) for text in texts] for order in orders]
+    whole = [[when for when in dates if when] for dates in readings if all(dates)]
+    if not whole:
+        dates = min(readings, key=lambda dates: dates.count(None))
+        row = int(np.argmax(column.codes == used[dates.index(None)]))
+        mend = "Write dates as 2024-01-31, 2024-01, 2024M01 or 2024Q1."
+        raise table.error(row, column, f"{quoted(column.text(row))} is not a date.", mend)
+    axes = [as_axis(dates) for dates in whole]
+    if len(axes) == 2 and axes[0] != axes[1]:
+        # The first of each month, read the other way, is twelve days of every January.
+        monthly = [axis for axis in axes if axis[0] != "day"]
+        if len(monthly) != 1 or len({when.year for when in whole[0]}) < 2:
+            differs = next(i for i, (a, b) in enumerate(zip(*whole, strict=True)) if a != b)
+            row = int(np.argmax(column.codes == used[differs]))
+            cause = f"{quoted(column.text(row))} may have the day or the month first."
+            raise table.error(row, column, cause, "Say which: --dates dmy or --dates mdy.")
+        axes = monthly
+    kind, values = axes[0]
+    x = np.zeros(len(column.texts))
+    x[used] = values
+    return points(Axis(column.name, kind), x[column.codes])
+
+
+def _year_and_part(
+    table: Table, x_columns: tuple[Column, ...], notation: Notation, notes: list[str]
+) -> Positions:
+    year, part = x_columns
+    years = read_positions(table, (year,), notation, notes, ages=False).x
+    if part.role == "quarter":
+        return points(Axis(part.name, "quarter"), years + _parts_of_year(table, part, 4) / 4)
+    return points(Axis(part.name, "month"), years + _parts_of_year(table, part, 12) / 12)
+
+
+def _parts_of_year(table: Table, column: Column, parts: int) -> Floats:
+    """Each row's month or quarter, counted from zero."""
+    counted_from_zero = np.zeros(len(column.texts))
+    for code in column.used().tolist():
+        text = str(column.texts[code])
+        value = numerals.to_number(text, "comma" if "," in text else "point")
+        word = text if value is None else f"{value:g}"
+        number = month_number(word.lower().lstrip("qkv ") if parts == 4 else word)
+        if number is None or number > parts:
+            row = int(np.argmax(column.codes == code))
+            cause = f"{quoted(text)} is not a {'quarter' if parts == 4 else 'month'}."
+            raise table.error(row, column, cause, f"Write 1 to {parts}.")
+        counted_from_zero[code] = number - 1
+    return counted_from_zero[column.codes]

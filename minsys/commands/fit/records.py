@@ -1,0 +1,98 @@
+"""Fits as JSON and CSV."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from graduation.arrays import Floats
+from graduation.engine.fitting import CovarianceStatus, CurveFits, Status
+from graduation.terminal.output import CsvTable
+from minsys.commands.fit.analysis import Run
+from minsys.commands.fit.views import FitView, plain_number, views
+from minsys.fit_record import fit_record, rate_rows
+
+_MEASURES = ("minimum", "deviance", "df", "dispersion", "aic")
+
+
+def _numbers(fits: CurveFits) -> dict[str, Floats]:
+    """The columns that JSON and CSV both have, beside those of a deck's fit."""
+    columns = {name: getattr(fits, name) for name in _MEASURES}
+    for name, value, se, interval in (
+        ("total_fertility", fits.total, fits.total_se, fits.total_interval),
+        ("mean_age", fits.mean_age, fits.mean_age_se, fits.mean_age_interval),
+    ):
+        columns |= {name: value, f"{name}_se": se}
+        columns |= {f"{name}_lower": interval[:, 0], f"{name}_upper": interval[:, 1]}
+    return columns
+
+
+def notes_on(view: FitView) -> list[str]:
+    notes = [] if view.status is Status.CONVERGED else [view.status.message]
+    if view.covariance_status not in (CovarianceStatus.TRUSTWORTHY, CovarianceStatus.NOT_COMPUTED):
+        notes.append(view.covariance_status.message)
+    return notes + view.remarks
+
+
+def json_records(run: Run) -> Iterator[dict[str, object]]:
+    candidates = run.choice.candidates
+    numbers = {fits.curve: _numbers(fits) for fits in candidates}
+    textbooks = {fits.curve: fits.curve.textbook(fits.parameters) for fits in candidates}
+    for view in views(run):
+        fits, index = view.fits, view.index
+        first, last = fits.ages_used[index].tolist()
+        record = {"group": view.group} | fit_record(
+            curve=fits.curve,
+            method=fits.method,
+            status=view.status,
+            covariance_status=view.covariance_status,
+            ages=[plain_number(first), plain_number(last)] if first <= last else None,
+            parameters=fits.parameters[index],
+            covariance=fits.covariance[index],
+            minimum=fits.minimum[index],
+            table=rate_rows(view.ages, *view.columns),
+            notes=notes_on(view),
+        )
+        record |= {name: column.item(index) for name, column in numbers[fits.curve].items()}
+        record["textbook"] = {name: v.item(index) for name, v in textbooks[fits.curve].items()}
+        if len(candidates) > 1:
+            record["comparison"] = {other.curve.name: other.aic[index] for other in candidates}
+        yield record
+
+
+def fits_csv(run: Run) -> CsvTable:
+    """One row a fit. Under --curve auto, a row leaves the other curves' parameters empty."""
+    candidates, chosen = run.choice.candidates, run.choice.chosen
+    columns: dict[str, Floats] = {}
+    for number, fits in enumerate(candidates):
+        own = {"first_age": fits.ages_used[:, 0], "last_age": fits.ages_used[:, 1]}
+        for place, name in enumerate(fits.curve.parameters):
+            own |= {name: fits.parameters[:, place], f"{name}_se": fits.standard_errors[:, place]}
+        for name, values in (own | _numbers(fits)).items():
+            column = columns.setdefault(name, np.full(len(chosen), np.nan))
+            column[chosen == number] = values[chosen == number]
+    if len(candidates) > 1:
+        columns |= {f"aic_{fits.curve.name}": fits.aic for fits in candidates}
+
+    def rows() -> Iterator[Sequence[object]]:
+        numbers = np.column_stack(list(columns.values()))
+        for view in views(run):
+            first, last, *values = numbers[view.index].tolist()
+            verdicts = view.status is Status.CONVERGED, view.covariance_status.name.lower()
+            settings = view.fits.curve.name, view.fits.method
+            ages = plain_number(first), plain_number(last)
+            notes = " ".join(notes_on(view))
+            yield [*view.group.values(), *settings, *verdicts, *ages, *values, notes]
+
+    leading = ["curve", "method", "converged", "covariance_status"]
+    return [*run.found.by, *leading, *columns, "notes"], rows()
+
+
+def rates_csv(run: Run) -> CsvTable:
+    def rows() -> Iterator[Sequence[object]]:
+        for view in views(run):
+            labels = tuple(view.group.values())
+            columns = (*view.columns.tolist(), np.sqrt(view.columns[3]).tolist())
+            yield from (labels + row for row in zip(view.ages, *columns, strict=True))
+
+    names = ["observed", "observed_variance", "fitted", "fitted_variance", "fitted_se"]
+    return [*run.found.by, "age", *names], rows()

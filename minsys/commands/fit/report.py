@@ -1,0 +1,216 @@
+"""Fits for a reader: everything about one fit, or a line for each of many; and their plots."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from graduation.arrays import Floats
+from graduation.engine.fitting import CovarianceStatus, Status
+from graduation.engine.fitting.result import NORMAL_95
+from graduation.tables.printable import counted
+from graduation.tables.series import group_title
+from graduation.terminal.charts import Chart, Panel, Trace
+from graduation.terminal.report import Block, Facts, Grid, Heading, Text, Verbatim, aligned, number
+from minsys.commands.fit.analysis import Run
+from minsys.commands.fit.records import notes_on
+from minsys.commands.fit.views import FitView, views
+from minsys.fit_record import covariance_blocks, curve_blocks, estimates_grid
+
+_METHODS = {
+    "poisson": ("Poisson likelihood", "deviance"),
+    "chi2": ("modified minimum chi-square", "chi-square"),
+    "ols": ("least squares", "sum of squares"),
+}
+
+
+def report(run: Run, details: bool) -> Iterator[Block]:
+    if details or len(run.found) == 1:
+        for view in views(run):
+            yield from _one_fit(run, view)
+    else:
+        yield from _overview(run)
+
+
+def _title(run: Run, view: FitView) -> str:
+    return group_title(view.group) or run.found.file
+
+
+def _method(run: Run) -> str:
+    method = _METHODS[run.choice.candidates[0].method][0]
+    fixed = [f"{name} fixed at {value:g}" for name, value in run.request.fixed.items()]
+    pooled = [f"pooled over {run.request.pool}"] if run.request.pool else []
+    shifted = [f"ages shifted by {run.request.age_offset:g}"] if run.request.age_offset else []
+    return ", ".join([method, *pooled, *fixed, *shifted])
+
+
+def _one_fit(run: Run, view: FitView) -> Iterator[Block]:
+    fits, index = view.fits, view.index
+    yield Heading(_title(run, view))
+    yield Facts([("Curve", fits.curve.name), ("Method", _method(run)), *_facts(run, view)])
+    if view.status is not Status.CONVERGED:
+        yield Text(" ".join(notes_on(view)), "bad")
+        return
+    yield from (Text(remark, "warning") for remark in view.remarks)
+    if len(run.choice.candidates) > 1:
+        yield from _comparison(run, index)
+    yield estimates_grid(fits.curve, fits.parameters[index], fits.covariance[index])
+    yield from curve_blocks(fits.curve, fits.parameters[index])
+    yield from covariance_blocks(fits.curve, fits.covariance[index])
+    observed, observed_variance, fitted, variance = view.columns
+    columns = {"observed": observed, "its se": np.sqrt(observed_variance), "fitted": fitted}
+    columns |= {"its se ": np.sqrt(variance), "residual": observed - fitted}
+    cells = {name: aligned(v.tolist(), 4) for name, v in columns.items() if np.isfinite(v).any()}
+    yield Heading("Observed and fitted", 2)
+    rows = list(zip((f"{age:.10g}" for age in view.ages), *cells.values(), strict=True))
+    yield Grid([run.found.axis.name, *map(str.strip, cells)], rows)
+
+
+def _facts(run: Run, view: FitView) -> Iterator[tuple[str, str]]:
+    fits, index = view.fits.take(slice(view.index, view.index + 1)), 0
+    if view.status is not Status.CONVERGED:
+        return
+    span = "{:g} to {:g}".format(*fits.ages_used[index])
+    yield "Ages used" if run.schedules else "Range of x", span
+    yield "Convergence", view.status.message
+    residual = fits.method == "ols" and (run.schedules is None or run.schedules.exposure is None)
+    yield "Covariance", view.covariance_status.message + " It is residual-based." * residual
+    for name, value, (low, high), decimals in (
+        ("Total fertility", fits.total[index], fits.total_interval[index], 3),
+        ("Mean age", fits.mean_age[index], fits.mean_age_interval[index], 2),
+    ):
+        interval = f"  (95% interval {low:.{decimals}f} to {high:.{decimals}f})"
+        if np.isfinite(value):
+            yield name, f"{value:.{decimals}f}" + (interval if np.isfinite(low) else "")
+    objective = _METHODS[fits.method][1].capitalize()
+    yield objective, f"{number(fits.minimum[index])} on {fits.df[index]:.4g} degrees of freedom"
+    if fits.method != "poisson" and np.isfinite(fits.deviance[index]):
+        yield "Deviance", number(fits.deviance[index])
+    if np.isfinite(fits.dispersion[index]):
+        yield "Dispersion", f"{fits.dispersion[index]:.2f}  (1 is chance alone; see --scale)"
+
+
+def _comparison(run: Run, index: int) -> Iterator[Block]:
+    best = run.choice.candidates[run.choice.chosen[index]]
+    rows = [
+        [
+            fits.curve.name,
+            str(len(fits.curve.parameters)),
+            number(fits.minimum[index]),
+            number(fits.aic[index]),
+            "chosen" if fits is best else "" if fits.converged[index] else "not converged",
+        ]
+        for fits in run.choice.candidates
+    ]
+    yield Heading("The curves compared", 2)
+    yield Grid(["curve", "parameters", _METHODS[best.method][1], "AIC", ""], rows, left=[0, 4])
+
+
+def _overview(run: Run) -> Iterator[Block]:
+    found, candidates = run.found, run.choice.candidates
+    varied = [name for i, name in enumerate(found.by) if len({row[i] for row in found.labels}) > 1]
+    shared = {name: label for name, label in found.group(0).items() if name not in varied}
+    curves = ", ".join(fits.curve.name for fits in candidates)
+    yield Heading(", ".join(filter(None, [counted(len(found), "fit"), group_title(shared)])))
+    yield Facts([("Curve", curves), ("Method", _method(run))])
+    header, cells = _summary_columns(run)
+    marks: dict[str, int] = {}
+    counts: Counter[str] = Counter()
+    rows = []
+    for view, numbers in zip(views(run), zip(*cells, strict=True), strict=True):
+        counts.update(notes := notes_on(view))
+        keys = ",".join(map(str, sorted(marks.setdefault(text, len(marks) + 1) for text in notes)))
+        mark = keys if view.status is Status.CONVERGED else f"FAILED {keys}"
+        rows.append([*(view.group[name] for name in varied), *numbers, mark])
+    left = [*range(len(varied) + (len(candidates) > 1)), len(varied) + len(header)]
+    yield Grid([*varied, *header, "notes"], rows, keys=len(varied), left=left)
+    if marks:
+        yield Facts([(str(key), f"{text} ({counts[text]:,})") for text, key in marks.items()])
+    if len(candidates) == 1:
+        yield Verbatim(candidates[0].curve.formula)
+    else:
+        yield from _tally(run)
+    trusted = np.choose(run.choice.chosen, [fits.covariance_status for fits in candidates])
+    yield Text(
+        f"{len(found) - run.failures:,} of {len(found):,} converged; "
+        f"{(trusted == CovarianceStatus.TRUSTWORTHY).sum():,} have well-determined covariances. "
+        "--details reports each fit in full; --csv and --json hold the parameters.",
+        "bad" if run.failures else "good",
+    )
+
+
+def _summary_columns(run: Run) -> tuple[list[str], list[list[str]]]:
+    candidates, chosen = run.choice.candidates, run.choice.chosen
+
+    def column(name: str, form: str) -> list[str]:
+        values = np.stack([getattr(fits, name) for fits in candidates])
+        picked = values[chosen, np.arange(len(chosen))].reshape(len(chosen), -1)
+        known = np.isfinite(picked).all(axis=1).tolist()
+        return [
+            form.format(*v) if ok else "-" for v, ok in zip(picked.tolist(), known, strict=True)
+        ]
+
+    columns = {}
+    if len(candidates) > 1:
+        columns["curve"] = [candidates[number].curve.name for number in chosen.tolist()]
+    if run.schedules is None:
+        names, estimates = candidates[0].curve.parameters, candidates[0].parameters.T.tolist()
+        columns |= dict(zip(names, map(aligned, estimates), strict=True))
+    else:
+        columns["total\nfertility"] = column("total", "{:.3f}")
+        columns["95%\ninterval"] = column("total_interval", "{:.3f}-{:.3f}")
+        columns["mean\nage"] = column("mean_age", "{:.2f}")
+        columns["95% \ninterval"] = column("mean_age_interval", "{:.2f}-{:.2f}")
+    method = candidates[0].method
+    objective = _METHODS[method][1].replace("of ", "of\n")
+    columns[objective] = column("minimum", "{:.3e}" if method == "ols" else "{:.1f}")
+    return [name.replace(" \n", "\n") for name in columns], list(columns.values())
+
+
+def _tally(run: Run) -> Iterator[Block]:
+    aic, chosen = run.choice.aic, run.choice.chosen
+    excess = aic - aic[np.arange(len(aic)), chosen][:, None]
+    rows = []
+    for place, fits in enumerate(run.choice.candidates):
+        known = excess[np.isfinite(excess[:, place]), place]
+        counts = f"{fits.converged.sum():,}", f"{(fits.converged & (chosen == place)).sum():,}"
+        rows.append([fits.curve.name, *counts, f"{np.median(known):.1f}" if len(known) else "-"])
+    yield Heading("The curves compared", 2)
+    yield Grid(["curve", "converged", "chosen", "median AIC above the chosen"], rows, left=[0])
+
+
+def charts(run: Run) -> Iterator[Chart]:
+    for view in views(run):
+        ages, (observed, variance, fitted, _) = np.array(view.ages, dtype=float), view.columns
+        x = np.linspace(ages[0], ages[-1], 200)
+        curve, spread = (row[0] for row in view.fits.take(np.array([view.index])).rates(x))
+        reach = NORMAL_95 * np.sqrt(spread)
+        lower = curve - reach if run.schedules is None else np.maximum(curve - reach, 0)
+        residuals = Trace("points", ages, observed - fitted)
+        if run.schedules is not None:
+            ages, observed, residuals = _by_cell(run, view, ages, fitted)
+        traces = [
+            Trace("band", x, lower, "95% band", curve + reach),
+            Trace("line", x, curve, view.fits.curve.name),
+            Trace("points", ages, observed, "observed"),
+        ]
+        scaled = np.isfinite(variance).any()
+        below = Panel(
+            "residual / se" if scaled else "residual", [residuals], zero_line=True, height=0.4
+        )
+        yield Chart(
+            _title(run, view), run.found.axis.name, [Panel(run.found.y_name, traces), below]
+        )
+
+
+def _by_cell(run: Run, view: FitView, ages: Floats, fitted: Floats) -> tuple[Floats, Floats, Trace]:
+    """Each age group's middle, its rate, and its residual, in standard errors if they are known."""
+    assert run.schedules is not None
+    one = run.schedules.take(np.array([view.index]))
+    seen = one.observed[0]
+    first, widths, rates = one.ages[seen], one.widths[seen], one.rates[0, seen]
+    inside = (ages > first[:, None] - 1e-6) & (ages < (first + widths - 1)[:, None] + 1e-6)
+    expected, middle = inside @ fitted / widths, first + (widths - 1) / 2
+    with np.errstate(all="ignore"):
+        se = 1.0 if one.exposure is None else np.sqrt(expected / one.exposure[0, seen])
+        return middle, rates, Trace("points", middle, (rates - expected) / se)

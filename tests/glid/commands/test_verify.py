@@ -1,0 +1,29 @@
+"""glid verify reproduces the sources, and would say so if it did not."""
+
+from dataclasses import replace
+
+from click.testing import CliRunner
+
+from glid.commands.verify import analysis as published
+from glid.commands.verify.command import command
+from tests.support import run, run_json
+
+
+def test_every_published_example_is_reproduced():
+    examples = run_json("glid", "verify")
+    assert [example["agrees"] for example in examples] == [True] * 5
+    assert [example["figures"][1]["computed"][2] for example in examples[:2]] == [21356, 21355]
+    assert max(map(len, run("glid", "verify").stdout.splitlines())) <= 80
+
+
+def test_a_wrong_last_digit_is_reported(monkeypatch):
+    right = published.ratio_moments
+
+    def slightly_wrong(*matrices, **options):
+        result = right(*matrices, **options)
+        return replace(result, moments=result.moments + 0.001)
+
+    monkeypatch.setattr(published, "ratio_moments", slightly_wrong)
+    result = CliRunner().invoke(command)
+    assert result.exit_code == 1
+    assert "0.682 0.536 0.443  DIFFERS  0.683 0.537 0.444" in result.output
