@@ -9,8 +9,8 @@ from glid.commands.arima.statefile import Saved
 from glid.commands.arima.timeline import Timeline, logarithms, unbroken
 from graduation.arrays import Floats
 from graduation.engine.arima import ArimaControls, ArimaFit, GapError, ResidualCheck, fit_arima
+from graduation.engine.arima.controls import Monitor
 from graduation.engine.arima.result import Method
-from graduation.engine.arima.search import Monitor
 from graduation.errors import InputError
 from graduation.tables.series import Series
 

@@ -8,7 +8,7 @@ import click
 from glid.commands.arima import run
 from glid.commands.arima.analysis import ModelRequest
 from graduation.engine.arima import ArimaControls, ArimaOrders
-from graduation.engine.arima.checks import MOST_LAGS
+from graduation.engine.arima.residual_checks import MOST_LAGS
 from graduation.engine.arima.state import LONGEST_FORECAST
 from graduation.tables.request import TableRequest
 from graduation.terminal.options import (

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from graduation.arrays import Floats
-from graduation.engine.quadforms.problem import MAX_SIZE
+from graduation.engine.quadforms.matrices import MAX_SIZE
 from graduation.errors import InputError
 from graduation.tables.files.text import display_name
 from graduation.tables.formats.matrix import read_matrix

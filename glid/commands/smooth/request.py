@@ -7,7 +7,7 @@ from glid.commands.main_average import needs_length, resolve_main
 from glid.legacy.resultfile import read_result
 from graduation.engine.averages import Weights
 from graduation.engine.averages.optimal import MAX_A, check_settings
-from graduation.engine.smoothing.procedure import Main, check_choices
+from graduation.engine.smoothing.graduating import Main, check_choices
 from graduation.engine.smoothing.result import Method, Tails
 from graduation.terminal.messages import warn
 

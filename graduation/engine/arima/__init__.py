@@ -1,6 +1,6 @@
 """Seasonal ARIMA models: fitting, choice of orders, residual checks and forecasts."""
 
-from graduation.engine.arima.checks import ResidualCheck
+from graduation.engine.arima.controls import ArimaControls, ArimaIteration, ArimaStatus
 from graduation.engine.arima.errors import (
     ConstantSeriesError,
     GapError,
@@ -11,8 +11,8 @@ from graduation.engine.arima.errors import (
 )
 from graduation.engine.arima.fit import fit_arima
 from graduation.engine.arima.model import ArimaModel, ArimaOrders
+from graduation.engine.arima.residual_checks import ResidualCheck
 from graduation.engine.arima.result import ArimaCandidate, ArimaFit, ParameterVerdict
-from graduation.engine.arima.search import ArimaControls, ArimaIteration, ArimaStatus
 from graduation.engine.arima.state import ArimaForecast, ArimaState
 
 __all__ = [

@@ -6,14 +6,19 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from graduation.engine.arima.controls import ArimaControls, Monitor
+from graduation.engine.arima.differencing import (
+    LARGEST_VALUE,
+    as_series,
+    check_fittable,
+    difference,
+)
 from graduation.engine.arima.errors import InvalidOrdersError, InvalidParametersError
-from graduation.engine.arima.estimation import estimate, ignore
 from graduation.engine.arima.model import ArimaOrders
 from graduation.engine.arima.result import ArimaFit, Method, summarise
-from graduation.engine.arima.search import ArimaControls, Monitor
 from graduation.engine.arima.selection import choose_orders, find_period
-from graduation.engine.arima.series import LARGEST_VALUE, as_series, check_fittable, difference
-from graduation.engine.arima.squares import Problem
+from graduation.engine.arima.strategy import estimate, ignore
+from graduation.engine.arima.sum_of_squares import DifferencedSeries
 from graduation.errors import InputError
 
 
@@ -75,7 +80,7 @@ def fit_arima(
         if not candidates:
             orders.check(parameters, nearest_root=1 / controls.partial_limit)
     differenced, kept = difference(values, orders)
-    problem = Problem(differenced, orders, estimated)
+    problem = DifferencedSeries(differenced, orders, estimated)
     outcome = estimate(problem, parameters, level, method, controls, monitor or ignore)
     return replace(summarise(problem, kept, outcome, method), candidates=candidates)
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from graduation.arrays import Floats
 from graduation.engine.arima.errors import InvalidOrdersError, InvalidParametersError
-from graduation.engine.arima.polynomials import lag_polynomial, smallest_root, to_partials
+from graduation.engine.arima.lag_polynomials import lag_polynomial, smallest_root, to_partials
 from graduation.errors import LimitError
 
 KINDS = ("ar", "ma", "seasonal_ar", "seasonal_ma")

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from graduation.arrays import Floats
+from graduation.engine.arima.lag_polynomials import lag_polynomial, smallest_root
 from graduation.engine.arima.model import ArimaOrders
-from graduation.engine.arima.polynomials import lag_polynomial, smallest_root
 
 CLEAR_OF_UNIT_CIRCLE = 1 + 1e-6
 

@@ -8,12 +8,12 @@ from typing import Literal
 import numpy as np
 
 from graduation.arrays import Floats
-from graduation.engine.arima.checks import ResidualCheck, check_residuals
+from graduation.engine.arima.controls import ArimaStatus, SearchEnd
+from graduation.engine.arima.lag_polynomials import Divisor, multiply, smallest_root, solve_definite
 from graduation.engine.arima.model import ArimaModel, ArimaOrders
-from graduation.engine.arima.polynomials import Divisor, multiply, smallest_root, solve_definite
-from graduation.engine.arima.search import ArimaStatus, Outcome
-from graduation.engine.arima.squares import Filter, Problem
+from graduation.engine.arima.residual_checks import ResidualCheck, check_residuals
 from graduation.engine.arima.state import ArimaForecast, ArimaState, state_set
+from graduation.engine.arima.sum_of_squares import DifferencedSeries, Filter
 
 Method = Literal["ls", "ml"]
 BOUNDARY_ROOT = 1.001
@@ -140,7 +140,9 @@ def corrected_aic(likelihood: float, count: int, unknowns: int) -> float:
     return -2 * likelihood + 2 * (unknowns + 1) * count / spare if spare > 0 else np.inf
 
 
-def summarise(problem: Problem, kept: Floats, outcome: Outcome, method: Method) -> ArimaFit:
+def summarise(
+    problem: DifferencedSeries, kept: Floats, outcome: SearchEnd, method: Method
+) -> ArimaFit:
     """The whole result at the point where a search ended; `kept` undoes the differencing."""
     orders, estimates = problem.orders, outcome.estimates
     filters = Filter(problem, estimates.parameters)

@@ -12,15 +12,15 @@ from math import log
 import numpy as np
 
 from graduation.arrays import Floats
+from graduation.engine.arima.controls import ArimaControls
+from graduation.engine.arima.differencing import check_fittable, difference, is_flat
 from graduation.engine.arima.errors import ShortSeriesError
-from graduation.engine.arima.estimation import estimate
+from graduation.engine.arima.lag_polynomials import smallest_root
 from graduation.engine.arima.model import LONGEST_LAG, ArimaOrders
-from graduation.engine.arima.polynomials import smallest_root
 from graduation.engine.arima.preliminary import autocorrelations
 from graduation.engine.arima.result import ArimaCandidate, corrected_aic, log_likelihood
-from graduation.engine.arima.search import ArimaControls
-from graduation.engine.arima.series import check_fittable, difference, is_flat
-from graduation.engine.arima.squares import Problem
+from graduation.engine.arima.strategy import estimate
+from graduation.engine.arima.sum_of_squares import DifferencedSeries
 
 USUAL_PERIODS = (4, 7, 12, 24, 52)
 SHORTEST = 4
@@ -159,7 +159,7 @@ class _Stepwise:
             check_fittable(self.series, orders, constant)
         except ShortSeriesError:
             return np.inf, np.zeros(orders.parameter_count)
-        problem = Problem(self.differenced, orders, constant)
+        problem = DifferencedSeries(self.differenced, orders, constant)
         level = None if constant else self.fixed_constant
         outcome = estimate(problem, None, level, "ml", ROUGH_SEARCH)
         parameters = outcome.estimates.parameters

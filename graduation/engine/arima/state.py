@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from graduation.arrays import Floats
+from graduation.engine.arima.differencing import as_series
 from graduation.engine.arima.errors import InvalidParametersError
+from graduation.engine.arima.lag_polynomials import Divisor, lag_polynomial
 from graduation.engine.arima.model import ArimaModel, ArimaOrders
-from graduation.engine.arima.polynomials import Divisor, lag_polynomial
-from graduation.engine.arima.series import as_series
 from graduation.errors import InputError, LimitError
 
 LONGEST_FORECAST = 100_000

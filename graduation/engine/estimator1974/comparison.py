@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from graduation.arrays import Floats
-from graduation.engine.estimator1974.search import Fit1974
+from graduation.engine.estimator1974.least_squares import Fit1974
 
 
 @dataclass(frozen=True)

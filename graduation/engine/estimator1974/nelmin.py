@@ -47,7 +47,9 @@ def nelmin(
     The options are the paper's REQMIN (one for all searches, or one each), KONVGE and KCOUNT.
     """
     points = np.array(starts, dtype=float, ndmin=2)
-    searches = _Searches(objective, np.broadcast_to(steps, points.shape).astype(float), check_every)
+    searches = _Simplices(
+        objective, np.broadcast_to(steps, points.shape).astype(float), check_every
+    )
     limits = np.broadcast_to(variance_limit, len(points))
     converged = np.zeros(len(points), dtype=bool)
     running = np.arange(len(points))
@@ -63,7 +65,7 @@ def nelmin(
     return SimplexResult(points, values, searches.counts, searches.restarts, converged)
 
 
-class _Searches:
+class _Simplices:
     """The simplexes of all searches. Methods act on the searches whose numbers are `rows`."""
 
     def __init__(self, objective: Objective, steps: Floats, check_every: int) -> None:

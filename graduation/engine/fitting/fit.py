@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from graduation.arrays import Floats, Ints
 from graduation.engine.curves import Curve
+from graduation.engine.fitting.multistart import SIMPLE_PARAMETERS, CurveSetup, search
 from graduation.engine.fitting.pooling import pool_schedules
 from graduation.engine.fitting.result import CurveFits
 from graduation.engine.fitting.schedules import Method, Schedules
-from graduation.engine.fitting.search import SIMPLE_PARAMETERS, Model, search
 from graduation.engine.fitting.summary import Estimates, summarise
 from graduation.engine.fitting.verdicts import Remark, Status
 from graduation.errors import InputError
@@ -44,7 +44,7 @@ def fit_schedules(
         by empirical Bayes, and their covariances are posterior ones.
     advance: called with the number of schedules just finished.
     """
-    model, method = Model.of(curve, start, fixed), schedules.method(method)
+    model, method = CurveSetup.of(curve, start, fixed), schedules.method(method)
     if scale and schedules.exposure is None:
         mend = "Without them the covariances already rest on the residuals."
         raise InputError("scaling by the dispersion needs exposures.", mend=mend)
@@ -85,7 +85,7 @@ def _chunks(order: Ints, pools: Ints, size: int) -> Iterator[Ints]:
 
 
 def _fit_chunk(
-    model: Model, schedules: Schedules, method: Method, pools: Ints | None, scale: bool
+    model: CurveSetup, schedules: Schedules, method: Method, pools: Ints | None, scale: bool
 ) -> CurveFits:
     problem = model.problem(schedules, method)
     obstacles = schedules.obstacles(model.free_count)

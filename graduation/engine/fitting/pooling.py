@@ -11,11 +11,11 @@ import numpy as np
 
 from graduation.arrays import Bools, Floats, Ints
 from graduation.engine.curves import Curve
-from graduation.engine.fitting.linear import diagonal, dot, inverse, times
-from graduation.engine.fitting.problem import Problem
+from graduation.engine.fitting.marquardt_batch import SearchLimits, minimise
+from graduation.engine.fitting.multistart import CurveSetup, search
+from graduation.engine.fitting.objective import Batch
 from graduation.engine.fitting.schedules import Schedules
-from graduation.engine.fitting.search import Model, search
-from graduation.engine.fitting.solver import Settings, minimise
+from graduation.engine.fitting.small_systems import diagonal, dot, inverse, times
 from graduation.engine.fitting.summary import Estimates
 from graduation.engine.fitting.verdicts import Status
 
@@ -36,7 +36,7 @@ _IMPLAUSIBLE_ZERO = 10.0
 _POSITIVE = ("total", "variance", "peak rate", "width")
 
 
-def pool_schedules(model: Model, schedules: Schedules, pools: Ints) -> tuple[Estimates, Bools]:
+def pool_schedules(model: CurveSetup, schedules: Schedules, pools: Ints) -> tuple[Estimates, Bools]:
     """Posterior modes and covariances, and which schedules have them. `pools` run 0, 0, 1, ..."""
     problem = model.problem(schedules, "poisson")
     valid = schedules.obstacles(0) != Status.INVALID_DATA
@@ -59,7 +59,7 @@ def _sums(values: Floats, pools: Ints) -> Floats:
     return np.add.reduceat(values, np.flatnonzero(np.diff(pools, prepend=-1)), axis=-1)
 
 
-def _common_curves(model: Model, schedules: Schedules, problem: Problem, pools: Ints) -> Floats:
+def _common_curves(model: CurveSetup, schedules: Schedules, problem: Batch, pools: Ints) -> Floats:
     """The parameters (k, pools) of each pool's events together; NaN where there are none."""
     exposure = _sums(problem.weights, pools).T
     merged = replace(
@@ -70,7 +70,7 @@ def _common_curves(model: Model, schedules: Schedules, problem: Problem, pools: 
     return np.where(fitted, found.parameters, np.nan)
 
 
-def _shrink(problem: Problem, common: Floats, pools: Ints) -> Estimates:
+def _shrink(problem: Batch, common: Floats, pools: Ints) -> Estimates:
     meanings = problem.curve.meanings or [""] * len(common)
     logged = np.array([any(word in meaning for word in _POSITIVE) for meaning in meanings])
     problem = replace(problem, curve=_with_logs(problem.curve, logged & ~problem.fixed))
@@ -89,7 +89,7 @@ def _shrink(problem: Problem, common: Floats, pools: Ints) -> Estimates:
             spread = layer.next_spread(prior, PRIOR_REGIONS)
         layer = _Layer(information, pull, spread, pools, counted)
         penalised = replace(problem, prior_mean=layer.mean, prior_precision=layer.precision)
-        found = minimise(penalised, p, Settings())
+        found = minimise(penalised, p, SearchLimits())
         p = found.parameters
     counts = diagonal(_product(layer.covariance() * free[..., None], information)).sum(axis=0)
     _, descent, information = problem.quadratic(p)
@@ -104,7 +104,7 @@ def _shrink(problem: Problem, common: Floats, pools: Ints) -> Estimates:
     return Estimates(parameters, found.status, covariance * stretch * stretch[:, None], counts)
 
 
-def _prior_spread(problem: Problem, common: Floats, pools: Ints) -> Floats:
+def _prior_spread(problem: Batch, common: Floats, pools: Ints) -> Floats:
     """The covariance (k, k, pools) between regions that is expected before seeing them."""
     fitted, columns = problem.cells(common)
     events = _sums(fitted * problem.weights, pools)

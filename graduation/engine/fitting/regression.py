@@ -7,15 +7,15 @@ from numpy.typing import ArrayLike
 
 from graduation.arrays import Floats
 from graduation.engine.curves import Curve
-from graduation.engine.fitting.problem import Problem
+from graduation.engine.fitting.marquardt_batch import Minima, SearchLimits, minimise
+from graduation.engine.fitting.multistart import CurveSetup
+from graduation.engine.fitting.objective import Batch
 from graduation.engine.fitting.result import CurveFits
-from graduation.engine.fitting.search import Model
-from graduation.engine.fitting.solver import Minima, Settings, minimise
 from graduation.engine.fitting.verdicts import CovarianceStatus, Status
 from graduation.errors import InputError
 
 # A far start may need short first steps or long ones, and nothing tells which beforehand.
-_ATTEMPTS = [Settings(1e-20, 1500, damping) for damping in (1e-2, 1e3, 1e-6)]
+_ATTEMPTS = [SearchLimits(1e-20, 1500, damping) for damping in (1e-2, 1e3, 1e-6)]
 # Numerical derivatives have about ten digits, so a smaller singular value may be their error.
 _SINGULAR = 1e-8
 
@@ -38,10 +38,10 @@ def fit_curve(
     w = np.ones(x.shape) if weights is None else np.asarray(weights, dtype=float)
     if x.ndim != 1 or not x.shape == y.shape == w.shape:
         raise InputError("x, y and the weights must be rows of one length.")
-    return _fit(Model.of(curve, start, fixed), x, y, w)
+    return _fit(CurveSetup.of(curve, start, fixed), x, y, w)
 
 
-def _fit(model: Model, x: Floats, y: Floats, w: Floats) -> CurveFits:
+def _fit(model: CurveSetup, x: Floats, y: Floats, w: Floats) -> CurveFits:
     invalid = (w < 0).any() or np.isinf([x, y, w]).any()
     used = ~np.isnan(x) & ~np.isnan(y) & (w > 0)
     x, y, w = x[used], y[used], w[used]
@@ -80,11 +80,11 @@ def _fit(model: Model, x: Floats, y: Floats, w: Floats) -> CurveFits:
     return CurveFits(model.curve, "ols", *(np.array([item]) for item in (*row, *[np.nan] * 4)))
 
 
-def _search(model: Model, x: Floats, y: Floats, w: Floats) -> tuple[Minima, Floats | None]:
+def _search(model: CurveSetup, x: Floats, y: Floats, w: Floats) -> tuple[Minima, Floats | None]:
     """The first search that converges to determined parameters, with its `solution_map`."""
     start = model.curve.start(x, y).parameters if np.isnan(model.start).all() else model.start
     start = np.where(model.fixed, model.fixed_values, start)[:, None]
-    problem = Problem(model.curve, x[:, None], y[:, None], w[:, None], False, model.fixed)
+    problem = Batch(model.curve, x[:, None], y[:, None], w[:, None], False, model.fixed)
     for found in _attempts(problem, start):
         if found.status[0] == Status.CONVERGED:
             jacobian = model.curve.values_and_jacobian(found.parameters[:, 0], x)[1]
@@ -94,7 +94,7 @@ def _search(model: Model, x: Floats, y: Floats, w: Floats) -> tuple[Minima, Floa
     return found, None
 
 
-def _attempts(problem: Problem, start: Floats) -> Iterator[Minima]:
+def _attempts(problem: Batch, start: Floats) -> Iterator[Minima]:
     for settings in _ATTEMPTS:
         found = minimise(problem, start, settings)
         yield found
@@ -102,7 +102,7 @@ def _attempts(problem: Problem, start: Floats) -> Iterator[Minima]:
         yield minimise(problem, _by_trust_region(problem, start[:, 0]), _ATTEMPTS[0])
 
 
-def _by_trust_region(problem: Problem, start: Floats) -> Floats:
+def _by_trust_region(problem: Batch, start: Floats) -> Floats:
     """A better start (k, 1). Unscaled steps avoid some of the valleys that trap Marquardt's."""
     from scipy.optimize import least_squares
 

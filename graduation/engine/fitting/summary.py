@@ -6,10 +6,10 @@ import numpy as np
 
 from graduation.arrays import Bools, Floats, Ints
 from graduation.engine.curves import Curve
-from graduation.engine.fitting.linear import diagonal, dot, inverse, times
-from graduation.engine.fitting.problem import Problem, cross_products, deviance, hold
+from graduation.engine.fitting.objective import Batch, cross_products, deviance, hold
 from graduation.engine.fitting.result import CurveFits
 from graduation.engine.fitting.schedules import Method, Schedules
+from graduation.engine.fitting.small_systems import diagonal, dot, inverse, times
 from graduation.engine.fitting.verdicts import CovarianceStatus, Remark, Status
 
 # Past this, the other parameters mimic one so well that its variance is rounding error.
@@ -29,7 +29,7 @@ class Estimates:
 
 
 def summarise(
-    schedules: Schedules, problem: Problem, method: Method, found: Estimates, *, scale: bool
+    schedules: Schedules, problem: Batch, method: Method, found: Estimates, *, scale: bool
 ) -> CurveFits:
     p = np.where(found.status == Status.CONVERGED, found.parameters, np.nan)
     fitted, information, middle = _at_estimates(schedules, problem, method, p)
@@ -91,7 +91,7 @@ def summarise(
 
 
 def _at_estimates(
-    schedules: Schedules, problem: Problem, method: Method, p: Floats
+    schedules: Schedules, problem: Batch, method: Method, p: Floats
 ) -> tuple[Floats, Floats, Floats]:
     """The fitted cells, the information, and the middle of the sandwich that `ols` needs."""
     fitted = np.empty_like(problem.y)
@@ -115,7 +115,7 @@ class _Measures:
 
     @classmethod
     def of(
-        cls, schedules: Schedules, problem: Problem, fitted: Floats, counts: Floats
+        cls, schedules: Schedules, problem: Batch, fitted: Floats, counts: Floats
     ) -> "_Measures":
         squares = (problem.y - fitted) ** 2
         missing = np.full(problem.size, np.nan)
@@ -154,7 +154,7 @@ def _ages_used(schedules: Schedules, used: Bools) -> Floats:
     return np.where(np.isfinite(first)[:, None], np.column_stack([first, last]), np.nan)
 
 
-def _total_and_mean(problem: Problem, p: Floats, covariance: Floats) -> list[Floats]:
+def _total_and_mean(problem: Batch, p: Floats, covariance: Floats) -> list[Floats]:
     """Total fertility and mean age, each followed by its standard error by the delta method."""
     curve = problem.curve
     values, slopes = (

@@ -10,7 +10,7 @@ from graduation.engine.quadforms.errors import (
     NotPositiveDefiniteError,
     NullDenominatorError,
 )
-from graduation.engine.quadforms.problem import Problem
+from graduation.engine.quadforms.matrices import RatioMatrices
 
 EPSILON = float(np.finfo(float).eps)
 
@@ -72,7 +72,7 @@ class _Axes:
         return self.negligible * lengths[..., self.null] + 4 * leaked
 
 
-def canonical_ratio(problem: Problem, negligible: float) -> CanonicalRatio:
+def canonical_ratio(problem: RatioMatrices, negligible: float) -> CanonicalRatio:
     """Diagonalise L'BL, where LL' is the covariance matrix (Magnus 1986)."""
     a, log_a = _scaled(problem.a)
     b, log_b = _scaled(problem.b)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from graduation.arrays import Floats, Ints
 from graduation.engine.quadforms.canonical import EPSILON, CanonicalRatio, canonical_ratio
 from graduation.engine.quadforms.errors import NoMomentsError
-from graduation.engine.quadforms.problem import checked_problem
+from graduation.engine.quadforms.matrices import checked_problem
 from graduation.engine.quadforms.quadrature import integrate
 from graduation.errors import InputError, LimitError
 

@@ -5,15 +5,15 @@ import math
 import numpy as np
 
 from graduation.arrays import Floats
-from graduation.engine.smoothing.fit import Fit
 from graduation.engine.smoothing.gaps import Filling
+from graduation.engine.smoothing.linear_fit import LinearFit
 from graduation.engine.smoothing.moving import MovingAverage
-from graduation.engine.smoothing.problem import Measurements
+from graduation.engine.smoothing.scales import Measurements
 
 _CACHED_VALUES = 32_768
 
 
-def fit_average(problem: Measurements, average: MovingAverage, filling: Filling) -> Fit:
+def fit_average(problem: Measurements, average: MovingAverage, filling: Filling) -> LinearFit:
     """The standard errors are those of the noise that passes through; they leave out bias."""
 
     def apply(series: Floats) -> Floats:
@@ -21,14 +21,14 @@ def fit_average(problem: Measurements, average: MovingAverage, filling: Filling)
 
     fitted = apply(problem.values)
     if problem.uniform:
-        return Fit(fitted, *_uniform_errors(average, problem.values, fitted), apply)
+        return LinearFit(fitted, *_uniform_errors(average, problem.values, fitted), apply)
     spread, leverage = filling.propagate(average, problem.variances)
     observed = ~problem.series.missing
     if not problem.known_scale:
         freedom = np.sum(1 - 2 * leverage + spread * problem.weights, where=observed)
         spread *= _noise(float(problem.weights @ (problem.values - fitted) ** 2), freedom)
     se = np.sqrt(spread) + problem.borrowed_error()
-    return Fit(fitted, se, float(leverage.sum(where=observed)), apply)
+    return LinearFit(fitted, se, float(leverage.sum(where=observed)), apply)
 
 
 def _uniform_errors(average: MovingAverage, values: Floats, fitted: Floats) -> tuple[Floats, float]:

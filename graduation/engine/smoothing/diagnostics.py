@@ -7,9 +7,9 @@ from typing import Literal
 import numpy as np
 
 from graduation.arrays import Floats
-from graduation.engine.smoothing.fit import Fit
+from graduation.engine.smoothing.linear_fit import LinearFit
 from graduation.engine.smoothing.nulls import null_distribution, von_neumann_ratio
-from graduation.engine.smoothing.problem import Measurements
+from graduation.engine.smoothing.scales import Measurements
 
 LEVEL = 0.05
 _FEWEST_TESTED = 4
@@ -90,7 +90,7 @@ class Diagnostics:
     negative: int
 
 
-def diagnose(problem: Measurements, fit: Fit, order: int) -> Diagnostics:
+def diagnose(problem: Measurements, fit: LinearFit, order: int) -> Diagnostics:
     everywhere, tested = problem.residuals(fit.values)
     residuals = everywhere[tested]
     roughness = _roughness(problem, fit.values, order)

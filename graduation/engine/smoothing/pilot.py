@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from graduation.engine.smoothing.fit import Fit, blended, shares_by
+from graduation.engine.smoothing.linear_fit import LinearFit, blended, shares_by
 from graduation.engine.smoothing.penalised import Likelihood, Penalty, Solution
 from graduation.engine.smoothing.whittaker import graduate_by_reml
 from graduation.errors import InputError
@@ -32,7 +32,7 @@ class Blend:
 
     data: Likelihood
     scale: float
-    fits: dict[str, Fit]
+    fits: dict[str, LinearFit]
 
     @property
     def shares(self) -> dict[str, float]:
@@ -44,10 +44,10 @@ class Blend:
         ]
         return dict(zip(self.fits, shares_by(scores), strict=True))
 
-    def mean(self) -> Fit:
+    def mean(self) -> LinearFit:
         return blended(list(self.fits.values()), list(self.shares.values()))
 
-    def joined_by(self, average: Fit) -> "Blend":
+    def joined_by(self, average: LinearFit) -> "Blend":
         return Blend(self.data, self.scale, self.fits | {"average": average})
 
 
@@ -58,11 +58,11 @@ def pilot_blend(data: Likelihood, longest_gap: int) -> Blend:
     if data.informative >= 8 and longest_gap <= 50:
         with suppress(InputError):
             third = graduate_by_reml(data, Penalty(length, 3), lean=_LEAN, near=second)
-            fits["whittaker 3"], scale = Fit.of(third), max(scale, third.scale)
+            fits["whittaker 3"], scale = LinearFit.of(third), max(scale, third.scale)
     return Blend(data, scale, fits)
 
 
-def _over_tilts(data: Likelihood, level: Solution) -> Fit:
+def _over_tilts(data: Likelihood, level: Solution) -> LinearFit:
     """Let the stiffness rise or fall along the series, as far as the evidence supports it."""
     length = len(level.values)
     solutions = {0.0: level}
@@ -78,4 +78,4 @@ def _over_tilts(data: Likelihood, level: Solution) -> Fit:
         + 4 * math.log1p(((tilt - centre) / _TILT_SD) ** 2 / 3)
         for tilt, solution in solutions.items()
     ]
-    return blended([Fit.of(solution) for solution in solutions.values()], shares_by(scores))
+    return blended([LinearFit.of(solution) for solution in solutions.values()], shares_by(scores))

@@ -29,7 +29,7 @@ def graduate_by_reml(
 
     With `near`, the solution of a like problem, the search is a rough one from its lambda.
     """
-    search = _Search(data, penalty, lean, near)
+    search = _LambdaSearch(data, penalty, lean, near)
     if near is None:
         search.scan()
     else:
@@ -48,7 +48,7 @@ def _singular() -> InputError:
     )
 
 
-class _Search:
+class _LambdaSearch:
     """Minimisation over log10(lambda), keeping only the best solution and the latest."""
 
     def __init__(

@@ -11,8 +11,8 @@ from scipy.stats import multivariate_normal
 from statsmodels.tsa.arima_process import arma_acovf
 
 from graduation.engine.arima import ArimaControls, ArimaModel, ArimaOrders, ArimaState, fit_arima
+from graduation.engine.arima.differencing import difference
 from graduation.engine.arima.preliminary import preliminary_estimates
-from graduation.engine.arima.series import difference
 from tests.support import SAMPLES, run, run_json, shared
 
 EARTH = ("arima", SAMPLES / "earth_rotation.csv", "--order", "1,1,2", "--constant")

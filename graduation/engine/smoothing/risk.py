@@ -16,7 +16,7 @@ from graduation.arrays import Floats
 from graduation.engine.averages import Weights, henderson, musgrave_weights, optimal_weights
 from graduation.engine.averages.mains import exact_degree
 from graduation.engine.averages.optimal import check_settings
-from graduation.engine.smoothing.problem import Measurements
+from graduation.engine.smoothing.scales import Measurements
 from graduation.errors import InputError
 
 _LENGTHS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 18, 22, 26, 32, 40, 50, 70, 100)
@@ -35,7 +35,7 @@ class Candidate:
 
 
 @dataclass(frozen=True)
-class Family:
+class AverageFamily:
     """The averages that a caller leaves open; None is left to the choice."""
 
     a: int | None
@@ -89,7 +89,7 @@ class Family:
 
 
 @lru_cache(maxsize=64)
-def weights_of(family: Family, candidate: Candidate, length: int, certify: bool) -> Weights:
+def weights_of(family: AverageFamily, candidate: Candidate, length: int, certify: bool) -> Weights:
     a, main = candidate.a, family.main_of(candidate.a)
     if family.musgrave and main is not None:
         return musgrave_weights(main, ratio=family.ratio)
@@ -97,7 +97,9 @@ def weights_of(family: Family, candidate: Candidate, length: int, certify: bool)
     return musgrave_weights(weights.main, ratio=family.ratio) if family.musgrave else weights
 
 
-def least_risk(problem: Measurements, family: Family, candidates: list[Candidate]) -> Candidate:
+def least_risk(
+    problem: Measurements, family: AverageFamily, candidates: list[Candidate]
+) -> Candidate:
     truth, costs = problem.yardstick()
     values = np.where(problem.series.missing, truth, problem.values)
     risks = []
@@ -109,7 +111,7 @@ def least_risk(problem: Measurements, family: Family, candidates: list[Candidate
 
 
 @lru_cache(maxsize=128)
-def _tables(family: Family, candidates: tuple[Candidate, ...], length: int) -> Floats:
+def _tables(family: AverageFamily, candidates: tuple[Candidate, ...], length: int) -> Floats:
     return np.array([weights_of(family, c, length, False).table for c in candidates])
 
 

@@ -10,20 +10,20 @@ from numpy.typing import ArrayLike
 from graduation.arrays import Bools, Floats, Ints
 from graduation.engine.curves import Curve, find_curve
 from graduation.engine.curves.moments import Moments
-from graduation.engine.fitting.linear import diagonal, inverse
-from graduation.engine.fitting.problem import Problem
+from graduation.engine.fitting.marquardt_batch import Minima, SearchLimits, minimise
+from graduation.engine.fitting.objective import Batch
 from graduation.engine.fitting.schedules import Method, Schedules
-from graduation.engine.fitting.solver import Minima, Settings, minimise
+from graduation.engine.fitting.small_systems import diagonal, inverse
 from graduation.engine.fitting.verdicts import Status
 from graduation.errors import InputError
 
-_SETTINGS = Settings()
+_SETTINGS = SearchLimits()
 # Curves with more parameters than this have rival minima as a rule, not as an exception.
 SIMPLE_PARAMETERS = 4
 
 
 @dataclass(frozen=True)
-class Model:
+class CurveSetup:
     """A curve with the user's start values and fixed values, each NaN where none is given."""
 
     curve: Curve
@@ -58,10 +58,10 @@ class Model:
     def free_count(self) -> int:
         return int((~self.fixed).sum())
 
-    def problem(self, schedules: Schedules, method: Method) -> Problem:
+    def problem(self, schedules: Schedules, method: Method) -> Batch:
         rates, weights = (np.ascontiguousarray(part.T) for part in schedules.weighted(method))
         x, poisson = schedules.single_ages[:, None], method == "poisson"
-        return Problem(self.curve, x, rates, weights, poisson, self.fixed, schedules.averaging)
+        return Batch(self.curve, x, rates, weights, poisson, self.fixed, schedules.averaging)
 
     def starts(self, schedules: Schedules) -> Iterator[Floats]:
         """Start values (k, m) for all schedules, the likeliest first."""
@@ -91,7 +91,7 @@ class Model:
         return moments
 
 
-def search(model: Model, schedules: Schedules, problem: Problem) -> Minima:
+def search(model: CurveSetup, schedules: Schedules, problem: Batch) -> Minima:
     """The best converged minimum of each schedule, or failing that the lowest point reached."""
     best = minimise(problem, next(model.starts(schedules)), _SETTINGS)
     doubtful = best.status != Status.CONVERGED
@@ -107,7 +107,7 @@ def search(model: Model, schedules: Schedules, problem: Problem) -> Minima:
     return best
 
 
-def _has_kinks(problem: Problem, p: Floats) -> Bools:
+def _has_kinks(problem: Batch, p: Floats) -> Bools:
     """Least squares has a local minimum for each age that the edge of the support may pass."""
     if problem.poisson:
         return np.zeros(problem.size, dtype=bool)
@@ -116,7 +116,7 @@ def _has_kinks(problem: Problem, p: Floats) -> Bools:
     return np.asarray((fitted < 1e-4 * problem.y).any(axis=0))
 
 
-def _around(problem: Problem, p: Floats) -> list[Floats]:
+def _around(problem: Batch, p: Floats) -> list[Floats]:
     """Points two standard errors to each side, along the valley of each parameter."""
     objective, _, information = problem.quadratic(p)
     covariance = inverse(information) * objective / (problem.weights > 0).sum(axis=0)
@@ -124,7 +124,7 @@ def _around(problem: Problem, p: Floats) -> list[Floats]:
     return [p + sign * step for step in steps[~problem.fixed] for sign in (1, -1)]
 
 
-def _try_all(problem: Problem, best: Minima, members: Ints, starts: list[Floats]) -> None:
+def _try_all(problem: Batch, best: Minima, members: Ints, starts: list[Floats]) -> None:
     if not starts:
         return
     found = minimise(problem.take(np.tile(members, len(starts))), np.hstack(starts), _SETTINGS)

@@ -22,7 +22,7 @@ _NAMES = {
 
 
 @dataclass(frozen=True)
-class Problem:
+class RatioMatrices:
     """E[(x'ax / x'bx)^s f(x)] for x ~ N(mean, cov); f is 1, or a vector's or a matrix's form."""
 
     a: Floats
@@ -39,7 +39,7 @@ def checked_problem(
     mean: ArrayLike | None,
     linear: ArrayLike | None,
     quadratic: ArrayLike | None,
-) -> Problem:
+) -> RatioMatrices:
     """Check sizes and values, naming the argument at fault."""
     if linear is not None and quadratic is not None:
         raise InputError(
@@ -52,7 +52,7 @@ def checked_problem(
         factor = _vector(linear, "linear", size)
     elif quadratic is not None:
         factor = _symmetric(quadratic, "quadratic", size)
-    return Problem(
+    return RatioMatrices(
         a=numerator,
         b=_symmetric(b, "b", size),
         cov=None if cov is None else _symmetric(cov, "cov", size),

@@ -12,7 +12,7 @@ import numpy as np
 
 from graduation.arrays import Bools, Floats, Ints
 from graduation.engine.curves import Curve
-from graduation.engine.fitting.linear import diagonal, dot, times
+from graduation.engine.fitting.small_systems import diagonal, dot, times
 
 # Arrays of this many cells stay in the processor's cache while a curve is worked out.
 _BLOCK_CELLS = 16_000
@@ -28,7 +28,7 @@ class Quadratic(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Problem:
+class Batch:
     """Minimise sum w (y - f)^2, or the Poisson deviance of rates y with exposures w.
 
     A cell that is not used has weight 0 and a finite y.

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from graduation.arrays import Bools, Floats
-from graduation.engine.smoothing.fit import Fit
+from graduation.engine.smoothing.linear_fit import LinearFit
 from graduation.engine.smoothing.observations import Observations
 from graduation.engine.smoothing.penalised import Likelihood, Normal, Poisson, unlogged
 from graduation.engine.smoothing.pilot import Blend, pilot_blend
@@ -66,7 +66,7 @@ class Measurements:
         return pilot_blend(self.likelihood(2), self.series.longest_gap)
 
     @cached_property
-    def pilot(self) -> Fit:
+    def pilot(self) -> LinearFit:
         return self.blend.mean()
 
     def yardstick(self) -> tuple[Floats, Floats]:

@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from graduation.arrays import Floats
 from graduation.engine.curves import Curve, find_curve
-from graduation.engine.estimator1974.data import prepare
-from graduation.engine.estimator1974.search import Fit1974, Task, estimate, usual_steps
+from graduation.engine.estimator1974.least_squares import Fit1974, Task, estimate, usual_steps
+from graduation.engine.estimator1974.trimming import prepare
 from graduation.errors import InputError
 
 

@@ -15,15 +15,15 @@ from functools import cached_property
 import numpy as np
 
 from graduation.arrays import Floats
+from graduation.engine.arima.lag_polynomials import Divisor, delayed, multiply, solve_definite
 from graduation.engine.arima.model import ArimaOrders
-from graduation.engine.arima.polynomials import Divisor, delayed, multiply, solve_definite
 
 # Added to the impulse so that its response never decays into denormal numbers, which are slow.
 DENORMAL_GUARD = 1e-100
 
 
 @dataclass(frozen=True)
-class Problem:
+class DifferencedSeries:
     """A differenced series and the model wanted for it."""
 
     differenced: Floats
@@ -32,7 +32,7 @@ class Problem:
 
 
 @dataclass(frozen=True)
-class Estimates:
+class Unknowns:
     backforecasts: Floats
     parameters: Floats
     constant: float
@@ -41,7 +41,7 @@ class Estimates:
 class Filter:
     """The model's filters at one set of parameters."""
 
-    def __init__(self, problem: Problem, parameters: Floats) -> None:
+    def __init__(self, problem: DifferencedSeries, parameters: Floats) -> None:
         self.problem = problem
         self.orders = orders = problem.orders
         self.parameters = parameters
@@ -128,16 +128,16 @@ class Filter:
     def linear_curvature(self) -> Floats:
         return self.inner(self.linear_slopes, self.linear_slopes)
 
-    def concentrate(self, constant: float) -> Estimates | None:
+    def concentrate(self, constant: float) -> Unknowns | None:
         """The backforecasts that minimise S, with the constant too if it is estimated."""
         count = self.orders.ma_span
         terms = self.terms(self.autoregression(np.zeros(count), constant))
         best = solve_definite(self.linear_curvature, -self.inner(self.linear_slopes, terms))
         if best is None:
             return None
-        return Estimates(best[:count], self.parameters, constant + float(best[count:].sum()))
+        return Unknowns(best[:count], self.parameters, constant + float(best[count:].sum()))
 
-    def linearise(self, estimates: Estimates) -> tuple[Floats, Floats]:
+    def linearise(self, estimates: Unknowns) -> tuple[Floats, Floats]:
         """G and H, which are half the gradient and half the Gauss-Newton Hessian of S.
 
         The order is backforecasts, parameters, estimated constant.
@@ -148,7 +148,7 @@ class Filter:
         slopes = np.concatenate((linear[:count], self.parameter_slopes(z), linear[count:]))
         return self.inner(slopes, self.terms(z)), self.inner(slopes, slopes)
 
-    def sum_of_squares(self, estimates: Estimates) -> float:
+    def sum_of_squares(self, estimates: Unknowns) -> float:
         terms = self.terms(self.autoregression(estimates.backforecasts, estimates.constant))
         return float(self.inner(terms, terms))
 

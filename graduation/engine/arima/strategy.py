@@ -5,18 +5,18 @@ from dataclasses import replace
 import numpy as np
 
 from graduation.arrays import Floats
-from graduation.engine.arima.descent import descend, singular_start
-from graduation.engine.arima.marquardt import marquardt
-from graduation.engine.arima.preliminary import autocorrelations, preliminary_estimates
-from graduation.engine.arima.result import Method
-from graduation.engine.arima.search import (
+from graduation.engine.arima.controls import (
     ArimaControls,
     ArimaIteration,
     ArimaStatus,
     Monitor,
-    Outcome,
+    SearchEnd,
 )
-from graduation.engine.arima.squares import Estimates, Filter, Problem
+from graduation.engine.arima.marquardt_g13aef import marquardt
+from graduation.engine.arima.marquardt_partials import descend, singular_start
+from graduation.engine.arima.preliminary import autocorrelations, preliminary_estimates
+from graduation.engine.arima.result import Method
+from graduation.engine.arima.sum_of_squares import DifferencedSeries, Filter, Unknowns
 
 CANCELLING_ROOT = 0.9
 CLEARLY_LOWER = 1 - 1e-8
@@ -27,13 +27,13 @@ def ignore(_: ArimaIteration) -> None:
 
 
 def estimate(
-    problem: Problem,
+    problem: DifferencedSeries,
     parameters: Floats | None,
     constant: float | None,
     method: Method,
     controls: ArimaControls,
     monitor: Monitor = ignore,
-) -> Outcome:
+) -> SearchEnd:
     """Search from the start values given, or from our own where they are None."""
     orders = problem.orders
     as_published = method == "ls" and controls.tolerance is not None
@@ -41,7 +41,7 @@ def estimate(
         from_zero = as_published and controls.iterations > 0
         constant = 0.0 if from_zero else float(problem.differenced.mean())
     first = np.zeros(orders.parameter_count) if parameters is None else parameters
-    start = Estimates(np.zeros(orders.ma_span), first, constant)
+    start = Unknowns(np.zeros(orders.ma_span), first, constant)
     if controls.iterations == 0:
         return _without_search(problem, start, controls)
     if as_published:
@@ -60,15 +60,17 @@ def estimate(
     return best
 
 
-def _without_search(problem: Problem, start: Estimates, controls: ArimaControls) -> Outcome:
+def _without_search(
+    problem: DifferencedSeries, start: Unknowns, controls: ArimaControls
+) -> SearchEnd:
     filters = Filter(replace(problem, estimate_constant=False), start.parameters)
     estimates = filters.concentrate(start.constant)
     if estimates is None or not (total := filters.sum_of_squares(estimates)) > 0:
         raise singular_start()
-    return Outcome(estimates, total, ArimaStatus.NOT_SEARCHED, 0, controls.damping)
+    return SearchEnd(estimates, total, ArimaStatus.NOT_SEARCHED, 0, controls.damping)
 
 
-def _other_starts(problem: Problem) -> list[Floats]:
+def _other_starts(problem: DifferencedSeries) -> list[Floats]:
     """More starts for mixed models, whose likelihood often has several maxima.
 
     They are the moment estimates, and the two ends of the ridge on which an autoregressive and

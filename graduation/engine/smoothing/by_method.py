@@ -5,28 +5,28 @@ from dataclasses import dataclass, replace
 from graduation.engine.averages import Weights
 from graduation.engine.averages.optimal import MAX_Z
 from graduation.engine.smoothing.averaging import fit_average
-from graduation.engine.smoothing.choice import Family, least_risk, weights_of
-from graduation.engine.smoothing.fit import Fit
 from graduation.engine.smoothing.gaps import Filling, plan_filling
+from graduation.engine.smoothing.linear_fit import LinearFit
 from graduation.engine.smoothing.moving import MovingAverage
 from graduation.engine.smoothing.penalised import Penalty
-from graduation.engine.smoothing.problem import Measurements
 from graduation.engine.smoothing.result import GraduationSettings, Tails
+from graduation.engine.smoothing.risk import AverageFamily, least_risk, weights_of
+from graduation.engine.smoothing.scales import Measurements
 from graduation.engine.smoothing.whittaker import graduate_at, graduate_by_reml
 from graduation.errors import InputError, LimitError
 
-Outcome = tuple[Fit, GraduationSettings]
+Outcome = tuple[LinearFit, GraduationSettings]
 
 
 @dataclass(frozen=True)
 class AverageRequest:
-    source: Family | Weights
+    source: AverageFamily | Weights
     tails: Tails
     period: int
 
 
 def by_average(problem: Measurements, request: AverageRequest) -> Outcome:
-    if isinstance(request.source, Family):
+    if isinstance(request.source, AverageFamily):
         weights, settings = _from_family(problem, request.source)
     else:
         weights, settings = request.source, _of_table(problem, request.source)
@@ -44,7 +44,9 @@ def by_average(problem: Measurements, request: AverageRequest) -> Outcome:
     return fit_average(problem, average, filling), settings
 
 
-def _from_family(problem: Measurements, family: Family) -> tuple[Weights, GraduationSettings]:
+def _from_family(
+    problem: Measurements, family: AverageFamily
+) -> tuple[Weights, GraduationSettings]:
     length = len(problem.values)
     candidates = family.candidates(length, problem.series.count)
     if problem.known_scale and not problem.log:
@@ -88,7 +90,7 @@ def by_whittaker(problem: Measurements, z: int | None, smoothing: float | None) 
     else:
         solution = graduate_at(data, penalty, smoothing)
     chosen = ("smoothing",) if smoothing is None else ()
-    return Fit.of(solution), GraduationSettings(
+    return LinearFit.of(solution), GraduationSettings(
         "whittaker", problem.log, z=order, smoothing=solution.smoothing, chosen=chosen
     )
 

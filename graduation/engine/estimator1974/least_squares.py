@@ -13,17 +13,17 @@ import numpy as np
 from graduation.arrays import Floats, Ints
 from graduation.engine.curves import Curve
 from graduation.engine.estimator1974.covariance import covariance_of
-from graduation.engine.estimator1974.data import DataSet
 from graduation.engine.estimator1974.nelmin import SimplexResult, nelmin
-from graduation.engine.fitting.problem import Problem
-from graduation.engine.fitting.solver import Settings, minimise
+from graduation.engine.estimator1974.trimming import DataSet
+from graduation.engine.fitting.marquardt_batch import SearchLimits, minimise
+from graduation.engine.fitting.objective import Batch
 from graduation.engine.fitting.verdicts import CovarianceStatus, Status
 
 # NELMIN stops when its values agree to this share of the objective of a curve that is all zero.
 _AGREEMENT = 1e-9
 _CHECK_EVERY = 5
 _EVALUATIONS_PER_PARAMETER = 500
-_FINISH = Settings(tolerance=1e-18, iterations=500, damping=1e-8)
+_FINISH = SearchLimits(tolerance=1e-18, iterations=500, damping=1e-8)
 
 
 @dataclass(frozen=True)
@@ -145,7 +145,7 @@ def _simplex_search(tasks: list[Task], starts: list[Floats]) -> SimplexResult:
 def _finish(fit: Fit1974, data: DataSet, point: Floats) -> Fit1974:
     """Each fit is finished alone, since the solver's sums round differently in company."""
     x, y, weights = (column[data.used, None] for column in (data.ages, data.rates, data.weights))
-    problem = Problem(fit.curve, x, y, weights, poisson=False, fixed=np.zeros(len(point), bool))
+    problem = Batch(fit.curve, x, y, weights, poisson=False, fixed=np.zeros(len(point), bool))
     end = minimise(problem, point[:, None], _FINISH)
     status, parameters, minimum = Status(end.status[0]), end.parameters[:, 0], end.objective[0]
     if status is Status.BAD_START:  # The curve has a value where NELMIN ended, but no slope.

@@ -13,17 +13,17 @@ from math import exp, expm1, log
 import numpy as np
 
 from graduation.arrays import Bools, Floats
-from graduation.engine.arima.errors import InvalidParametersError
-from graduation.engine.arima.polynomials import from_partials, solve_definite
-from graduation.engine.arima.search import (
+from graduation.engine.arima.controls import (
     LARGEST_DAMPING,
     ArimaControls,
     ArimaIteration,
     ArimaStatus,
     Monitor,
-    Outcome,
+    SearchEnd,
 )
-from graduation.engine.arima.squares import Estimates, Filter, Problem
+from graduation.engine.arima.errors import InvalidParametersError
+from graduation.engine.arima.lag_polynomials import from_partials, solve_definite
+from graduation.engine.arima.sum_of_squares import DifferencedSeries, Filter, Unknowns
 
 # Falls in the logarithm of the objective.
 SLOW_PROGRESS = 0.01
@@ -44,7 +44,7 @@ class Point:
     """The logarithm of the objective, with derivatives by the partial autocorrelations."""
 
     partials: Floats
-    estimates: Estimates
+    estimates: Unknowns
     sum_of_squares: float
     value: float
     gradient: Floats
@@ -57,7 +57,9 @@ class Point:
         )
 
 
-def evaluate(problem: Problem, partials: Floats, constant: float, exact: bool) -> Point | None:
+def evaluate(
+    problem: DifferencedSeries, partials: Floats, constant: float, exact: bool
+) -> Point | None:
     """None where the model is so near a unit root that its matrices are singular."""
     parameters, chain = partials.copy(), np.eye(len(partials))
     for part in problem.orders.slices.values():
@@ -86,8 +88,13 @@ def evaluate(problem: Problem, partials: Floats, constant: float, exact: bool) -
 
 
 def descend(
-    problem: Problem, start: Estimates, controls: ArimaControls, monitor: Monitor, *, exact: bool
-) -> Outcome:
+    problem: DifferencedSeries,
+    start: Unknowns,
+    controls: ArimaControls,
+    monitor: Monitor,
+    *,
+    exact: bool,
+) -> SearchEnd:
     limits = np.full(len(start.parameters), controls.partial_limit)
     for kind in ("ar", "seasonal_ar"):
         limits[problem.orders.slices[kind]] = min(controls.partial_limit, AR_LIMIT)
@@ -127,7 +134,7 @@ def descend(
         else:
             # Damping far below this would only repeat the step that has just failed.
             damping = max(damping * controls.damping_factor, 0.01)
-    return Outcome(point.estimates, exp(point.value), status, number, damping)
+    return SearchEnd(point.estimates, exp(point.value), status, number, damping)
 
 
 def singular_start() -> InvalidParametersError:
@@ -184,7 +191,7 @@ def _learn(curvature: Floats, old: Point, new: Point) -> Floats:
     return updated
 
 
-def _measure_curvature(problem: Problem, point: Point, exact: bool) -> Floats:
+def _measure_curvature(problem: DifferencedSeries, point: Point, exact: bool) -> Floats:
     """The Hessian by differences of the gradient, taken inwards."""
     rows = []
     for move in np.diag(-np.copysign(1e-6, point.partials)):

@@ -8,7 +8,7 @@ import numpy as np
 
 from graduation.arrays import Floats
 from graduation.engine.arima.errors import InvalidControlsError
-from graduation.engine.arima.squares import Estimates
+from graduation.engine.arima.sum_of_squares import Unknowns
 
 SMALLEST_DAMPING = 1e-15
 LARGEST_DAMPING = 1e9
@@ -106,8 +106,8 @@ class ArimaStatus(StrEnum):
 
 
 @dataclass(frozen=True)
-class Outcome:
-    estimates: Estimates
+class SearchEnd:
+    estimates: Unknowns
     objective: float
     status: ArimaStatus
     iterations: int

@@ -13,8 +13,8 @@ from typing import Self
 import numpy as np
 
 from graduation.arrays import Bools, Floats, Ints
-from graduation.engine.fitting.linear import diagonal, dot, solve, times
-from graduation.engine.fitting.problem import Problem, Quadratic, hold
+from graduation.engine.fitting.objective import Batch, Quadratic, hold
+from graduation.engine.fitting.small_systems import diagonal, dot, solve, times
 from graduation.engine.fitting.verdicts import Status
 
 _EPS = float(np.finfo(float).eps)
@@ -25,7 +25,7 @@ _STALL_TOLERANCE = 1e-8
 
 
 @dataclass(frozen=True)
-class Settings:
+class SearchLimits:
     tolerance: float = 1e-11
     """Stop when a full Gauss-Newton step promises less than this share of the objective."""
     iterations: int = 200
@@ -43,7 +43,7 @@ class Minima:
 
 
 @dataclass
-class _Searches:
+class _Running:
     """The searches that are still running."""
 
     members: Ints
@@ -62,7 +62,7 @@ class _Searches:
         return type(self)(*(getattr(self, field.name).take(kept, -1) for field in fields(self)))
 
 
-def minimise(problem: Problem, start: Floats, settings: Settings) -> Minima:
+def minimise(problem: Batch, start: Floats, settings: SearchLimits) -> Minima:
     """Search from start values (k, m)."""
     m = problem.size
     minima = Minima(start.copy(), np.empty(m), np.empty(m, np.int64), np.empty(m, np.int64))
@@ -89,10 +89,10 @@ def minimise(problem: Problem, start: Floats, settings: Settings) -> Minima:
     return minima
 
 
-def _begin(problem: Problem, start: Floats, settings: Settings) -> _Searches:
+def _begin(problem: Batch, start: Floats, settings: SearchLimits) -> _Running:
     m = problem.size
     objective, descent, information = problem.quadratic(start)
-    return _Searches(
+    return _Running(
         members=np.arange(m),
         p=start,
         objective=objective,
@@ -107,14 +107,14 @@ def _begin(problem: Problem, start: Floats, settings: Settings) -> _Searches:
     )
 
 
-def _rounding(problem: Problem, now: _Searches) -> Floats:
+def _rounding(problem: Batch, now: _Running) -> Floats:
     """How much the objective can change by rounding alone."""
     if problem.poisson:
         return 8 * _EPS * (now.magnitude + now.objective)
     return 16 * _EPS * (np.sqrt(now.objective * now.magnitude) + now.objective)
 
 
-def _propose(problem: Problem, now: _Searches, settings: Settings) -> tuple[Floats, Ints]:
+def _propose(problem: Batch, now: _Running, settings: SearchLimits) -> tuple[Floats, Ints]:
     """The next steps, and the status of each search that should end instead."""
     descent, information = now.descent, now.information
     model = information + now.correction * now.corrected
@@ -154,7 +154,7 @@ def _damped_step(matrix: Floats, ridge: Floats, descent: Floats) -> Floats:
     return solve(damped, descent)
 
 
-def _update(now: _Searches, trial: Floats, there: Quadratic, rounding: Floats) -> None:
+def _update(now: _Running, trial: Floats, there: Quadratic, rounding: Floats) -> None:
     """Move to each trial point that is no worse, and learn from how well it was predicted."""
     step = trial - now.p
     extra = times(now.correction, step)

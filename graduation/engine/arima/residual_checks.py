@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from graduation.arrays import Floats
+from graduation.engine.arima.lag_polynomials import Divisor
 from graduation.engine.arima.model import ArimaModel
-from graduation.engine.arima.polynomials import Divisor
 from graduation.engine.arima.preliminary import autocorrelations
 from graduation.errors import InputError, LimitError
 

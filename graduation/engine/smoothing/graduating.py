@@ -12,15 +12,15 @@ from numpy.typing import ArrayLike
 from graduation.arrays import Floats
 from graduation.engine.averages import Weights
 from graduation.engine.averages.mains import exact_main
-from graduation.engine.smoothing.choice import Family
+from graduation.engine.smoothing.by_method import AverageRequest, by_average, by_blend, by_whittaker
 from graduation.engine.smoothing.diagnostics import count_negative, diagnose
-from graduation.engine.smoothing.fit import Fit
 from graduation.engine.smoothing.infant import error_of_first
-from graduation.engine.smoothing.methods import AverageRequest, by_average, by_blend, by_whittaker
+from graduation.engine.smoothing.linear_fit import LinearFit
 from graduation.engine.smoothing.observations import FEWEST_VALUES, Observations, observe
 from graduation.engine.smoothing.penalised import unlogged
-from graduation.engine.smoothing.problem import Measurements, problem_of
 from graduation.engine.smoothing.result import Graduation, GraduationSettings, Method, Tails
+from graduation.engine.smoothing.risk import AverageFamily
+from graduation.engine.smoothing.scales import Measurements, problem_of
 from graduation.errors import InputError
 
 Main = Literal["henderson"] | Sequence[Fraction | float] | Floats
@@ -112,8 +112,8 @@ def _family(
     main: Main | None,
     tails: Tails,
     ratio: float | None,
-) -> Family:
-    family = Family(a, degree, z, musgrave=tails == "musgrave", ratio=ratio)
+) -> AverageFamily:
+    family = AverageFamily(a, degree, z, musgrave=tails == "musgrave", ratio=ratio)
     if isinstance(main, str):
         if main != "henderson":
             raise InputError(f"main must be 'henderson' or a list of weights, not {main!r}.")
@@ -126,7 +126,7 @@ def _family(
 
 
 def _result(
-    problem: Measurements, fit: Fit, settings: GraduationSettings, tails: Tails
+    problem: Measurements, fit: LinearFit, settings: GraduationSettings, tails: Tails
 ) -> Graduation:
     series = problem.series
     graduated = unlogged(fit.values) if problem.log else fit.values

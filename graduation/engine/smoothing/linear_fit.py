@@ -13,7 +13,7 @@ _LEAST_SHARE = 0.005
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class LinearFit:
     """A graduation on the scale that was smoothed, which may be logarithms.
 
     `apply` is the graduation as a linear operator, with all its choices held fixed; it takes one
@@ -37,15 +37,15 @@ def shares_by(scores: Sequence[float]) -> list[float]:
     return list((shares / shares.sum()).tolist())
 
 
-def blended(fits: Sequence[Fit], shares: Sequence[float]) -> Fit:
+def blended(fits: Sequence[LinearFit], shares: Sequence[float]) -> LinearFit:
     """The weighted mean; disagreement between the fits adds to its standard errors."""
     members = [(fit, share) for fit, share in zip(fits, shares, strict=True) if share]
 
-    def mean(figure: Callable[[Fit], Floats]) -> Floats:
+    def mean(figure: Callable[[LinearFit], Floats]) -> Floats:
         return np.asarray(sum(share * figure(fit) for fit, share in members))
 
     values = mean(lambda fit: fit.values)
-    return Fit(
+    return LinearFit(
         values,
         np.sqrt(mean(lambda fit: fit.se**2 + (fit.values - values) ** 2)),
         sum(share * fit.parameters for fit, share in members),

@@ -3,24 +3,24 @@
 import numpy as np
 
 from graduation.arrays import Floats
-from graduation.engine.arima.polynomials import solve_definite
-from graduation.engine.arima.search import (
+from graduation.engine.arima.controls import (
     LARGEST_DAMPING,
     ArimaControls,
     ArimaIteration,
     ArimaStatus,
     Monitor,
-    Outcome,
+    SearchEnd,
 )
-from graduation.engine.arima.squares import Estimates, Filter, Problem
+from graduation.engine.arima.lag_polynomials import solve_definite
+from graduation.engine.arima.sum_of_squares import DifferencedSeries, Filter, Unknowns
 
 # A step that promises to lower S by less than this fraction is lost in rounding.
 ROUNDING = 1e-13
 
 
 def marquardt(
-    problem: Problem, start: Estimates, controls: ArimaControls, monitor: Monitor
-) -> Outcome:
+    problem: DifferencedSeries, start: Unknowns, controls: ArimaControls, monitor: Monitor
+) -> SearchEnd:
     estimates, damping = start, controls.damping
     filters = Filter(problem, start.parameters)
     total = filters.sum_of_squares(start)
@@ -32,7 +32,7 @@ def marquardt(
             step = solve_definite(curvature + damping * diagonal, -gradient)
             if step is not None:
                 if damping < 1 and -gradient @ step <= ROUNDING * total:
-                    return Outcome(estimates, total, ArimaStatus.CONVERGED, number - 1, damping)
+                    return SearchEnd(estimates, total, ArimaStatus.CONVERGED, number - 1, damping)
                 trial = _moved(problem, estimates, step)
                 if problem.orders.is_valid(trial.parameters, controls.partial_limit):
                     filters = Filter(problem, trial.parameters)
@@ -40,19 +40,19 @@ def marquardt(
                         break
             damping *= controls.damping_factor
             if damping > LARGEST_DAMPING:
-                return Outcome(estimates, total, ArimaStatus.STALLED, number - 1, damping)
+                return SearchEnd(estimates, total, ArimaStatus.STALLED, number - 1, damping)
         reduction, estimates, total = 1 - lower / total, trial, lower
         damping = controls.relaxed(damping)
         monitor(ArimaIteration(number, trial.parameters, trial.constant, total, total, damping))
         if controls.is_met(reduction, damping):
-            return Outcome(estimates, total, ArimaStatus.CONVERGED, number, damping)
-    return Outcome(estimates, total, ArimaStatus.ITERATION_LIMIT, controls.iterations, damping)
+            return SearchEnd(estimates, total, ArimaStatus.CONVERGED, number, damping)
+    return SearchEnd(estimates, total, ArimaStatus.ITERATION_LIMIT, controls.iterations, damping)
 
 
-def _moved(problem: Problem, estimates: Estimates, step: Floats) -> Estimates:
+def _moved(problem: DifferencedSeries, estimates: Unknowns, step: Floats) -> Unknowns:
     count = problem.orders.ma_span
     end = count + problem.orders.parameter_count
-    return Estimates(
+    return Unknowns(
         estimates.backforecasts + step[:count],
         estimates.parameters + step[count:end],
         estimates.constant + float(step[end:].sum()),
