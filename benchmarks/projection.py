@@ -6,11 +6,10 @@ import numpy as np
 
 from benchmarks.measure import shared, verdict
 from graduation.engine.fitting import fit_schedules
-from graduation.engine.projection import lasting_misfit, project_curves
+from graduation.engine.projection import project_curves
 from graduation.errors import InputError
 from graduation.tables.read import read_series
 from graduation.tables.request import TableRequest
-from minsys.commands.project.analysis import residuals
 from minsys.commands.schedules import as_schedules, pools_of
 
 HORIZONS = (5, 10)
@@ -29,12 +28,11 @@ def trials(name: str) -> Iterator[tuple[float, ...]]:
         for count in range(FEWEST_PAST_YEARS, len(rows), ORIGIN_EVERY):
             past = rows[:count]
             try:
-                future = project_curves(years[past], fits.parameters[past], max(HORIZONS))
+                future = project_curves(years[past], fits.take(past), max(HORIZONS))
             except InputError:
                 continue  # Just after a long gap in the years.
-            misfit = lasting_misfit(residuals(schedules, fits, past))
             bands, last = (
-                np.array(future.rates(schedules.ages[ages], misfit[ages])),
+                np.array(future.rates(schedules.ages[ages])),
                 schedules.rates[past[-1], ages],
             )
             for ahead in HORIZONS:

@@ -1,11 +1,19 @@
 """The public API. A name added here is promised for good."""
 
 from graduation.engine.arima import (
+    ArimaCandidate,
     ArimaControls,
     ArimaFit,
+    ArimaForecast,
+    ArimaIteration,
+    ArimaModel,
+    ArimaOrders,
     ArimaState,
+    ArimaStatus,
     ConstantSeriesError,
     GapError,
+    ParameterVerdict,
+    ResidualCheck,
     ShortSeriesError,
     fit_arima,
 )
@@ -16,7 +24,7 @@ from graduation.engine.averages import (
     optimal_weights,
     spencer,
 )
-from graduation.engine.curves import Curve, custom_curve
+from graduation.engine.curves import Curve, Start, custom_curve
 from graduation.engine.estimator1974 import Fit1974, fit_1974
 from graduation.engine.fitting import (
     CovarianceStatus,
@@ -29,13 +37,15 @@ from graduation.engine.fitting import (
     fit_curve,
     fit_schedules,
 )
-from graduation.engine.polynomials.orthonormal import (
+from graduation.engine.polynomials import (
     EqualPointsError,
     OrthonormalPolynomials,
+    PolynomialTrend,
     VanishingNormError,
+    Variation,
     orthonormal_polynomials,
+    polynomial_trend,
 )
-from graduation.engine.polynomials.trend import PolynomialTrend, polynomial_trend
 from graduation.engine.projection import Projection, project_curves
 from graduation.engine.quadforms import (
     IndefiniteDenominatorError,
@@ -48,22 +58,32 @@ from graduation.engine.quadforms import (
     ShapeError,
     ratio_moments,
 )
-from graduation.engine.smoothing import Graduation, graduate
+from graduation.engine.smoothing import Diagnostics, Graduation, GraduationSettings, graduate
+from graduation.engine.smoothing.diagnostics import ChiSquare, Roughness, Runs, Signs, VonNeumann
 from graduation.errors import InputError, LimitError
 
 __all__ = [
+    "ArimaCandidate",
     "ArimaControls",
     "ArimaFit",
+    "ArimaForecast",
+    "ArimaIteration",
+    "ArimaModel",
+    "ArimaOrders",
     "ArimaState",
+    "ArimaStatus",
+    "ChiSquare",
     "ConstantSeriesError",
     "CovarianceStatus",
     "Curve",
     "CurveChoice",
     "CurveFits",
+    "Diagnostics",
     "EqualPointsError",
     "Fit1974",
     "GapError",
     "Graduation",
+    "GraduationSettings",
     "IndefiniteDenominatorError",
     "InputError",
     "LimitError",
@@ -73,15 +93,23 @@ __all__ = [
     "NotPositiveDefiniteError",
     "NullDenominatorError",
     "OrthonormalPolynomials",
+    "ParameterVerdict",
     "PolynomialTrend",
     "Projection",
     "RatioMoments",
     "Remark",
+    "ResidualCheck",
+    "Roughness",
+    "Runs",
     "Schedules",
     "ShapeError",
     "ShortSeriesError",
+    "Signs",
+    "Start",
     "Status",
     "VanishingNormError",
+    "Variation",
+    "VonNeumann",
     "Weights",
     "choose_curve",
     "custom_curve",

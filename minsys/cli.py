@@ -44,7 +44,7 @@ def run_command_line() -> None:
     if not arguments and is_terminal(sys.stdin) and "_MINSYS_COMPLETE" not in os.environ:
         from minsys.guide import run_guide
 
-        run_guide()
+        run_guide(program.run)
     elif arguments and program.knows(arguments[0]):
         program.run(arguments)
     elif arguments and (near := program.near_command(arguments[0])) and _is_no_file(arguments[0]):

@@ -1,7 +1,7 @@
 """The dialogue of `minsys` alone at a terminal: from a file to a fit, a plot and a command."""
 
 import shlex
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -18,15 +18,16 @@ from graduation.terminal.report import Facts, Heading, Text, Verbatim
 if TYPE_CHECKING:
     from graduation.tables.series import SeriesSet
 
+Runner = Callable[[list[str]], None]
 _PROMPT = "> "
 _ALL, _NONE = "all", "none"
 
 
-def run_guide() -> None:
+def run_guide(run: Runner) -> None:
     print("minsys fits curves to fertility rates. ? explains a question; Ctrl-C leaves.\n")
     table, found = _ask_file()
     if found is None:
-        _run([table.files[0]])
+        _run(run, [table.files[0]])
         return
     _show(found)
     options: list[str] = []
@@ -40,16 +41,15 @@ def run_guide() -> None:
     options += ["--curve", _ask_curve()]
     if found.rows.exposure is not None and not pool:
         options += ["--method", _ask_method()]
-    _run(["fit", *table.files, *options, "--plot"])
+    _run(run, ["fit", *table.files, *options, "--plot"])
 
 
-def _run(arguments: list[str]) -> None:
+def _run(run: Runner, arguments: list[str]) -> None:
     """Run the very command that is printed, so that it cannot fail to repeat the fit."""
-    from minsys.cli import program
 
     print()
     try:
-        program.run(arguments if arguments[0] == "fit" else ["run", *arguments])
+        run(arguments if arguments[0] == "fit" else ["run", *arguments])
     except InputError as error:
         show_error(error)
         raise SystemExit(2) from None

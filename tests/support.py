@@ -113,3 +113,8 @@ class Terminal:
         self.raw += data
         self._stream.feed(data)
         return True
+
+
+def nag(name):
+    example = json.loads(shared("published/nag_examples.json").read_text())[name]
+    return example.get("in"), example["out"]

@@ -1,28 +1,42 @@
-"""Imports run one way only."""
+"""The layout of docs/architecture.md: three floors, no circle, and every command built alike."""
 
 import ast
+from collections import Counter
+from graphlib import TopologicalSorter
 
 import pytest
 
 from tests.support import ROOT
 
-PEERS = ("statsmodels", "lmfit", "mpmath", "tests", "benchmarks")
+PEERS = ("statsmodels", "lmfit", "mpmath", "pandas", "tests", "benchmarks")
 PROGRAMS = ("glid", "minsys")
 SCREEN = ("graduation.terminal", "click", "rich", "prompt_toolkit", "plotext", "matplotlib")
 FILES = ("graduation.tables", "pathlib", "os", "io", "sys")
+PRINTING = (
+    "click",
+    "sys",
+    *(f"graduation.terminal.{n}" for n in ("messages", "progress", "output")),
+)
+
+PATHS = [p for package in (*PROGRAMS, "graduation") for p in (ROOT / package).rglob("*.py")]
+TREES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): ast.parse(
+        path.read_text()
+    )
+    for path in PATHS
+}
 
 
-def barred(path):
-    match path.parts:
-        case ("glid", *_):
-            return ("minsys",)
-        case ("minsys", *_):
-            return ("glid",)
-        case ("graduation", "terminal", *_):
+def barred(module):
+    match module.split("."):
+        case [program, *_, last] if program in PROGRAMS:
+            other = tuple(name for name in PROGRAMS if name != program)
+            return other + PRINTING * (last == "analysis")
+        case ["graduation", "terminal", *_]:
             return PROGRAMS
-        case ("graduation", "tables", *_):
-            return PROGRAMS + SCREEN
-    return PROGRAMS + SCREEN + FILES
+        case ["graduation", "tables", *_]:
+            return (*PROGRAMS, *SCREEN, "graduation.engine")
+    return tuple(name for name in PROGRAMS if name != module) + SCREEN + FILES
 
 
 def imports(tree):
@@ -34,14 +48,41 @@ def imports(tree):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
-@pytest.mark.parametrize("package", ["glid", "minsys", "graduation"])
-def test_no_module_imports_against_the_flow(package):
-    paths = [path.relative_to(ROOT) for path in (ROOT / package).rglob("*.py")]
+def test_no_module_imports_against_the_flow():
     faults = [
-        f"{path} imports {name}"
-        for path in paths
-        for name in imports(ast.parse((ROOT / path).read_text()))
-        if any(f"{name}.".startswith(f"{prefix}.") for prefix in barred(path) + PEERS)
+        f"{module} imports {name}"
+        for module, tree in TREES.items()
+        for name in imports(tree)
+        if any(f"{name}.".startswith(f"{prefix}.") for prefix in barred(module) + PEERS)
     ]
-    assert paths
+    assert len(TREES) > 100
     assert not faults
+
+
+def test_there_is_no_circle_even_of_late_imports():
+    needs = {
+        module: {name if name in TREES else name.rpartition(".")[0] for name in imports(tree)}
+        for module, tree in TREES.items()
+    }
+    assert set(TopologicalSorter(needs).static_order()) >= set(TREES)
+
+
+def test_no_two_classes_share_a_name():
+    nodes = (node for tree in TREES.values() for node in tree.body)
+    names = Counter(node.name for node in nodes if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1] == []
+
+
+@pytest.mark.parametrize(
+    "folder",
+    [
+        path.parent
+        for program in PROGRAMS
+        for path in (ROOT / program).glob("commands/*/__init__.py")
+    ],
+    ids=lambda folder: folder.name,
+)
+def test_a_commands_folder_has_the_usual_parts(folder):
+    parts = {path.stem for path in folder.glob("*.py")}
+    assert parts >= {"command", "analysis", "report", "records"}
+    assert ("chart" in parts) == ("plot=False" not in (folder / "command.py").read_text())

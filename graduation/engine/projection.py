@@ -4,8 +4,8 @@ The series that are forecast are log total, mean, log variance and a skewness st
 whole line, so that any values of them make a valid curve.
 """
 
-from dataclasses import dataclass
-from statistics import NormalDist
+from dataclasses import field
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +13,9 @@ from numpy.typing import ArrayLike
 from graduation.arrays import Floats
 from graduation.engine.arima import ArimaFit, ConstantSeriesError, fit_arima
 from graduation.engine.curves import Curve, find_curve
+from graduation.engine.fitting import CurveFits
+from graduation.engine.inputs import normal_quantile, numbers, row
+from graduation.engine.results import Result, result
 from graduation.errors import InputError, LimitError
 
 FEWEST_YEARS = 10
@@ -30,11 +33,20 @@ _DRAWS = 2000
 _SEED = 1974
 
 
-@dataclass(frozen=True)
-class Projection:
+class _Default(str):
+    """Equal to the name, but not the caller's own word."""
+
+
+_UNSTATED = _Default("hadwiger")
+
+
+@result
+class Projection(Result):
     """A row for each future year. `total` and `mean_age` hold the median, lower and upper limit.
 
     `years_used` are the first and last of the past; `filled_years` were interpolated.
+
+    `misfit` is, by age, how much the last years' rates have steadily missed their curves.
     """
 
     curve: Curve
@@ -48,12 +60,16 @@ class Projection:
     _centre: Floats
     _se: Floats
     _correlation: Floats
+    misfit: dict[float, float] = field(default_factory=dict)
 
     def rates(self, ages: ArrayLike, misfit: ArrayLike = 0.0) -> tuple[Floats, Floats, Floats]:
         """The rates (years, ages) of the central curves, and their lower and upper limits.
 
-        `misfit`, one value for each age, is added to them all; no rate goes below zero.
+        The projection's own `misfit` is added to them all, and so is the one given here, a value
+        for each age. No rate goes below zero.
         """
+        ages = numbers("the ages", ages)
+        lasting = np.vectorize(lambda age: self.misfit.get(age, 0.0), otypes=[float])(ages)
         noise = np.random.default_rng(_SEED).multivariate_normal(
             np.zeros(4), self._correlation, _DRAWS
         )
@@ -67,11 +83,32 @@ class Projection:
         central = self.curve.values(self.parameters, ages)
         lower, upper = np.stack(limits, axis=1)
         curves = np.array([central, np.minimum(lower, central), np.maximum(upper, central)])
-        central, lower, upper = np.maximum(curves + np.asarray(misfit, dtype=float), 0)
+        central, lower, upper = np.maximum(curves + lasting + numbers("the misfit", misfit), 0)
         return central, lower, upper
 
+    def _facts(self) -> dict[str, object]:
+        years = f"{self.years[0]:g}-{self.years[-1]:g}"
+        return {"curve": self.curve.name, "years": years, "level": self.level}
 
-def lasting_misfit(residuals: Floats) -> Floats:
+    def _columns(self) -> dict[str, Any]:
+        columns = {"year": self.years}
+        for name, limits in (("total", self.total), ("mean_age", self.mean_age)):
+            columns |= dict(zip((name, f"{name}_lower", f"{name}_upper"), limits.T, strict=True))
+        return columns | dict(zip(self.curve.parameters, self.parameters.T, strict=True))
+
+
+def _misfit_of(fits: CurveFits) -> dict[float, float]:
+    """At single ages; age groups have none, or it would be a staircase."""
+    if (data := fits.schedules) is None:
+        return {}
+    observed = data.by_single_age(np.where(data.observed & (data.widths == 1), data.rates, np.nan))
+    fitted = fits.rates(data.single_ages)[0]
+    pattern = _lasting_misfit(np.where(np.isnan(observed), fitted, observed) - fitted)
+    pairs = zip(data.single_ages.tolist(), pattern.tolist(), strict=True)
+    return {age: miss for age, miss in pairs if miss}
+
+
+def _lasting_misfit(residuals: Floats) -> Floats:
     """The pattern by which the last years' rates (years, ages) have steadily missed their curves.
 
     In a large population that misfit is greater than five years' change, so a projection that
@@ -88,34 +125,65 @@ def lasting_misfit(residuals: Floats) -> Floats:
 
 def project_curves(
     years: ArrayLike,
-    parameters: ArrayLike,
+    parameters: CurveFits | ArrayLike,
     ahead: int,
     *,
-    curve: str = "hadwiger",
+    curve: str = _UNSTATED,
     level: float = 0.95,
 ) -> Projection:
-    """Project the `parameters` (years, 4) of Hadwiger or gamma curves `ahead` years.
+    """Project yearly Hadwiger or gamma curves by ARIMA forecasts (Box and Jenkins 1976).
 
     A year that is absent or NaN is interpolated; after a gap of more than five, the years before
     it are left out. The limits allow for the models' shocks, not for error in their estimates.
+
+    Parameters
+    ----------
+    years : array (m,)
+        Whole and rising.
+    parameters : CurveFits of m rows, or an array (m, 4)
+        Fits bring their curve, and the steady misfit of their last years, which is carried on.
+    ahead : int
+        The number of years to project.
+    curve : "hadwiger" or "gamma"
+        Of an array. Unless it is named, an array that moves as a gamma curve's does is refused.
+    level : float
+        Of the limits.
+
+    Returns
+    -------
+    Projection
+
+    Examples
+    --------
+    >>> ages, years = np.arange(15, 50), np.arange(2010, 2022)
+    >>> rates = 0.125 * np.exp(-(((ages - 29 - 0.1 * (years[:, None] - 2010)) / 7) ** 2))
+    >>> fits = graduation.fit_schedules(graduation.Schedules.of(ages, rates), "gamma")
+    >>> graduation.project_curves(years, fits, 3).mean_age[:, 0].round(1)
+    array([30.2, 30.3, 30.4])
     """
+    fits = parameters if isinstance(parameters, CurveFits) else None
+    if fits is not None and curve is not _UNSTATED and curve != fits.curve.name:
+        cause = f"the fits are of the curve {fits.curve.name}, not {curve}."
+        raise InputError(cause, mend="Leave out the curve.")
+    curve = curve if fits is None else fits.curve.name
     if curve not in SKEW_LIMITS:
         raise InputError(f"the curve {curve} cannot be projected.", mend="Use hadwiger or gamma.")
     if not 1 <= ahead <= MOST_YEARS_AHEAD:
         raise LimitError(f"a projection runs from 1 to {MOST_YEARS_AHEAD} years ahead.")
-    if not 0 < level < 1:
-        raise InputError(f"the level must be between 0 and 1, not {level:g}.")
-    family, when = find_curve(curve), np.asarray(years, dtype=float)
-    values = np.asarray(parameters, dtype=float)
+    reach = normal_quantile(level) * np.array([0, -1, 1])
+    family, when = find_curve(curve), row("the years", years)
+    given = parameters.parameters if isinstance(parameters, CurveFits) else parameters
+    values = numbers("the parameters", given)
     if values.shape != (when.size, 4) or (np.diff(when) < 1).any() or (when % 1).any():
         raise InputError("the years must be whole and rising, with four parameters for each.")
+    if curve is _UNSTATED:
+        _refuse_gamma_parameters(values[np.isfinite(values).all(axis=1)])
     grid, past, filled = _yearly(when, _transformed(family, values))
     steps = ahead + round(when[-1] - grid[-1])
     parts = [_forecast(series, models, steps) for series, models in zip(past, _MODELS, strict=True)]
     centre, se, errors = (np.column_stack(part) for part in zip(*parts, strict=True))
     centre, se = centre[-ahead:], se[-ahead:]
     units = errors / np.maximum(np.linalg.norm(errors, axis=0), 1e-300)
-    reach = NormalDist().inv_cdf((1 + level) / 2) * np.array([0, -1, 1])
     return Projection(
         family,
         level,
@@ -128,7 +196,24 @@ def project_curves(
         centre,
         se,
         units.T @ units,
+        {} if fits is None else _misfit_of(fits),
     )
+
+
+def _refuse_gamma_parameters(values: Floats) -> None:
+    """A curve's mode stays beside its mean: in the last two columns for Hadwiger's, and in the
+    second and the last for gamma."""
+    if len(values) < FEWEST_YEARS or (values[:, 1:3] <= 0).any():
+        return
+    gaps = {"hadwiger": values[:, 3] - values[:, 2], "gamma": values[:, 1] - values[:, 3]}
+    deviations = {"hadwiger": np.sqrt(values[:, 1]), "gamma": np.sqrt(values[:, 2])}
+    possible = {n: np.median(np.abs(gaps[n]) / deviations[n]) < SKEW_LIMITS[n] + 0.01 for n in gaps}
+    steadier = 1.5 * gaps["gamma"].std() + 1e-9 < gaps["hadwiger"].std()
+    if possible["gamma"] and (steadier or not possible["hadwiger"]):
+        raise InputError(
+            "these look like the parameters of gamma curves, and no curve is named.",
+            mend='Give the CurveFits themselves, or say curve="gamma" or curve="hadwiger".',
+        )
 
 
 def _transformed(curve: Curve, parameters: Floats) -> Floats:

@@ -12,6 +12,8 @@ from graduation.errors import InputError, LimitError
 
 LONGEST_SERIES = 20_000_000
 EPOCH = date(1970, 1, 1)
+_DAYS_TO_PERIOD = {1: 7, 7: 52}
+_LAST_DAY = 2_932_896  # 9999-12-31
 
 
 @dataclass(frozen=True)
@@ -22,22 +24,52 @@ class Axis:
     kind: Literal["age", "number", "row", "month", "quarter", "day"]
 
     @property
-    def period(self) -> int | None:
-        """The length of a seasonal cycle, where the labels imply one."""
+    def per_year(self) -> int | None:
+        """How many of its units a year has, for months and quarters."""
         return {"month": 12, "quarter": 4}.get(self.kind)
 
     def value(self, x: float) -> int | float | str:
         """x as it belongs in JSON and CSV: a number, or text for a date."""
         if self.kind == "day":
             return (EPOCH + timedelta(days=round(x))).isoformat()
-        if self.period:
-            year, part = divmod(round(x * self.period), self.period)
+        if self.per_year:
+            year, part = divmod(round(x * self.per_year), self.per_year)
             return f"{year}-{part + 1:02}" if self.kind == "month" else f"{year}-Q{part + 1}"
         return int(x) if x == int(x) and abs(x) < 2**53 else float(x)
 
     def label(self, x: float) -> str:
         value = self.value(x)
         return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """The x of a series' last value, and the step between values."""
+
+    axis: Axis
+    last: float
+    step: float
+
+    def past(self, count: int) -> Floats:
+        return self._at(np.arange(1.0 - count, 1))
+
+    def future(self, count: int) -> Floats:
+        x = self._at(np.arange(1.0, count + 1))
+        if self.axis.kind == "day" and np.any(x > _LAST_DAY):
+            raise InputError("the forecasts pass the year 9999.", mend="Ask for fewer.")
+        return x
+
+    def _at(self, steps: Floats) -> Floats:
+        # Steps of 0.1 are to come out as 0.3, not as 0.30000000000000004.
+        return np.round(self.last + self.step * steps, 9 - int(np.log10(self.step)))
+
+    @property
+    def period(self) -> int | None:
+        """The season that the labels imply: 1 for none, None where they do not tell."""
+        if self.axis.per_year:
+            per_year = 1 / self.step
+            return round(per_year) if abs(per_year - round(per_year)) < 1e-6 else 1
+        return _DAYS_TO_PERIOD.get(round(self.step)) if self.axis.kind == "day" else None
 
 
 @dataclass(frozen=True)
@@ -94,7 +126,7 @@ class Series:
         x = self.rows.x
         if len(x) < 2:
             return x, np.zeros(len(x), dtype=np.int64)
-        step = 1 / self.axis.period if self.axis.period else 0.0
+        step = 1 / self.axis.per_year if self.axis.per_year else 0.0
         steps = np.diff(x)
         smallest = float(steps.min())
         step = round(smallest / step) * step if step else smallest
@@ -112,6 +144,12 @@ class Series:
         grid = np.linspace(x[0], x[-1], index[-1] + 1)
         grid[index] = x
         return grid, index
+
+    def timeline(self, grid: Floats) -> Timeline:
+        """Of the series' even grid, or a stretch of it."""
+        lone = 1 / (self.axis.per_year or 1)
+        step = (grid[-1] - grid[0]) / (len(grid) - 1) if len(grid) > 1 else lone
+        return Timeline(self.axis, float(grid[-1]), float(step))
 
     def _uneven(self, at: int) -> InputError:
         x, name = self.rows.x, self.axis.name

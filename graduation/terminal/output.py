@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import TYPE_CHECKING, Literal, TextIO
 
+from graduation.naming import with_own_names
 from graduation.tables.files.atomic import atomic_file
 from graduation.tables.files.writing import Writer, write_csv, write_json
 from graduation.terminal import screen
@@ -24,6 +25,11 @@ ON_SCREEN = "-"
 _MOST_CHARTS_ON_SCREEN = 6
 
 CsvTable = tuple[Sequence[str], Iterable[Sequence[object]]]
+
+
+def labelled(by: Iterable[str], columns: Sequence[str]) -> list[str]:
+    """A CSV header: the user's label columns, renamed where they would hide one of ours."""
+    return [*with_own_names([(name, None) for name in by], set(columns)), *columns]
 
 
 class _BesideProgress:

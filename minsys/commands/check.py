@@ -5,8 +5,8 @@ import click
 from graduation.errors import InputError
 from graduation.tables.files.text import display_name
 from graduation.tables.printable import counted
-from graduation.terminal.options import output_options
 from graduation.terminal.output import Output
+from graduation.terminal.output_options import output_options
 from minsys.deck.checking import Check, check_record, check_report
 from minsys.deck.inputs import DeckRequest, deck_options
 

@@ -7,9 +7,10 @@ import click
 
 from graduation.tables.request import TableRequest
 from graduation.terminal.messages import note
-from graduation.terminal.options import check_destination, output_options, table_options
 from graduation.terminal.output import Output
+from graduation.terminal.output_options import check_destination, output_options
 from graduation.terminal.reading import load_series
+from graduation.terminal.table_options import table_options
 from minsys.deck.parameter_card import Family
 from minsys.deck.punching import CURVES, Punch, PunchRequest
 

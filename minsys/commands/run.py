@@ -6,13 +6,13 @@ import click
 
 from graduation.tables.printable import counted
 from graduation.terminal.messages import warn
-from graduation.terminal.options import output_options
 from graduation.terminal.output import Output
+from graduation.terminal.output_options import output_options
 from graduation.terminal.progress import progress
 from minsys.deck.cards import Findings
 from minsys.deck.inputs import DeckRequest, deck_options
 from minsys.deck.listing import listing, record
-from minsys.deck.running import Run
+from minsys.deck.running import DeckRun
 
 
 @click.command("run", short_help="Run a card deck; the word run may be left out.")
@@ -33,7 +33,7 @@ def command(request: DeckRequest, output: Output) -> None:
     """
     findings = Findings()
     with progress("Fits") as advance:
-        run = Run(request.jobs(findings), advance)
+        run = DeckRun(request.jobs(findings), advance)
         outcomes = run.outcomes()
         # A deck that fails before its first fit must not replace an older file with nothing.
         if first := next(outcomes, None):

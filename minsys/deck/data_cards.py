@@ -29,7 +29,7 @@ class Schedule:
 
 
 @dataclass(frozen=True)
-class Run:
+class FieldRun:
     """A run of numbers in fields of one format. The first `signed` of them may be negative."""
 
     role: str
@@ -82,10 +82,10 @@ def _plain_digits(text: str, count: int) -> list[float] | None:
         return None
 
 
-def data_run(ages: range, *, exposures: bool, signed_rates: bool = False) -> Run:
+def data_run(ages: range, *, exposures: bool, signed_rates: bool = False) -> FieldRun:
     """The rates at these ages, then their exposures."""
     count = len(ages)
-    return Run(
+    return FieldRun(
         "data card",
         F7_0,
         count * (2 if exposures else 1),
@@ -95,16 +95,18 @@ def data_run(ages: range, *, exposures: bool, signed_rates: bool = False) -> Run
     )
 
 
-def weight_run(ages: range) -> Run:
-    return Run("weight card", F8_3, len(ages), lambda number: f"weight at age {ages[number]}")
+def weight_run(ages: range) -> FieldRun:
+    return FieldRun("weight card", F8_3, len(ages), lambda number: f"weight at age {ages[number]}")
 
 
-def parameter_run(what: str, names: tuple[str, ...]) -> Run:
+def parameter_run(what: str, names: tuple[str, ...]) -> FieldRun:
     count = len(names)
-    return Run(f"{what} card", F8_3, count, lambda number: f"{what} for {names[number]}", count)
+    return FieldRun(
+        f"{what} card", F8_3, count, lambda number: f"{what} for {names[number]}", count
+    )
 
 
-def read_cards(hopper: Hopper, run: Run, findings: Findings) -> tuple[Floats, list[Card]]:
+def read_cards(hopper: Hopper, run: FieldRun, findings: Findings) -> tuple[Floats, list[Card]]:
     """Read a run of numbers, ten to a card."""
     values: list[float] = []
     cards = []
@@ -128,7 +130,7 @@ def read_cards(hopper: Hopper, run: Run, findings: Findings) -> tuple[Floats, li
     return np.array(values), cards
 
 
-def _check_margin(card: Card, run: Run, fields: int, findings: Findings) -> None:
+def _check_margin(card: Card, run: FieldRun, fields: int, findings: Findings) -> None:
     """Warn of anything after the fields that are read, other than zeros and a sequence number."""
     used = fields * run.form.width
     margin = card.text[used:SEQUENCE_START]
@@ -142,7 +144,7 @@ def _check_margin(card: Card, run: Run, fields: int, findings: Findings) -> None
         findings.warning(card.problem(cause, span=(CARD_WIDTH, len(card.text))))
 
 
-def read_schedule(hopper: Hopper, ages: range, run: Run, findings: Findings) -> Schedule:
+def read_schedule(hopper: Hopper, ages: range, run: FieldRun, findings: Findings) -> Schedule:
     """Read a title card and the data cards after it."""
     card = hopper.take("a title card", "")
     title = _title(card.text, hopper.next_punched())
@@ -176,7 +178,7 @@ def _title(text: str, following: Card | None) -> str:
     return text[:TITLE_WIDTH].replace("\t", " ").strip()
 
 
-def _check_exposures(cards: list[Card], values: Floats, run: Run, findings: Findings) -> None:
+def _check_exposures(cards: list[Card], values: Floats, run: FieldRun, findings: Findings) -> None:
     """Refuse the two slips that would pair rates with the exposures of other ages."""
     ages = run.count // 2
     card, start = cards[ages // FIELDS_PER_CARD], ages % FIELDS_PER_CARD * 7

@@ -9,7 +9,7 @@ from graduation.engine.estimator1974 import linear_term_names
 from graduation.errors import InputError
 from minsys.deck.cards import Card, Findings
 from minsys.deck.covariate import Covariate
-from minsys.deck.parameter_card import FIELDS, Family, Settings
+from minsys.deck.parameter_card import FIELDS, Family, ParameterCard
 from minsys.user_function import UserFunction
 
 NAMED = {"beta": (BETA_TO_50, BETA), "hadwiger": (HADWIGER,), "gamma": (GAMMA,)}
@@ -47,7 +47,7 @@ class Functions:
                 raise InputError(f"there is no function or file named {function!r}.", mend=mend)
             self.user = UserFunction(Path(function))
 
-    def choose(self, card: Card, settings: Settings, findings: Findings) -> Choice:
+    def choose(self, card: Card, settings: ParameterCard, findings: Findings) -> Choice:
         if settings.family is not Family.USER:
             curve = _FAMILIES[settings.family]
             return Choice(curve, curve.parameters, StartCard.NEVER)

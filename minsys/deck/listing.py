@@ -11,7 +11,7 @@ from graduation.terminal.report import Block, Facts, Grid, Heading, Text, Verbat
 from minsys.deck.checking import readings_grid
 from minsys.deck.data_cards import Schedule
 from minsys.deck.parameter_card import Weighting
-from minsys.deck.running import Outcome
+from minsys.deck.running import DeckFit
 from minsys.fit_record import (
     covariance_blocks,
     curve_blocks,
@@ -28,11 +28,11 @@ _METHODS = {
 _DATA_ACROSS = 3
 
 
-def _warnings(outcome: Outcome) -> tuple[InputError, ...]:
+def _warnings(outcome: DeckFit) -> tuple[InputError, ...]:
     return outcome.job.group.warnings + outcome.job.warnings
 
 
-def _remarks(outcome: Outcome) -> Iterator[str]:
+def _remarks(outcome: DeckFit) -> Iterator[str]:
     fit, data = outcome.fit, outcome.data
     yield from outcome.doubts
     for ages, reason in ((data.thin, "under 5 events"), (data.unexposed, "no exposure")):
@@ -52,7 +52,7 @@ def _ages(ages: Floats) -> str:
     return listed([f"{age:.0f}" for age in ages.tolist()], 20)
 
 
-def record(outcome: Outcome) -> dict[str, object]:
+def record(outcome: DeckFit) -> dict[str, object]:
     fit, table = outcome.fit, outcome.table
     columns = table.observed, table.observed_variance, table.fitted, table.fitted_variance
     failure = [] if fit.converged else [fit.status.message]
@@ -77,7 +77,7 @@ def record(outcome: Outcome) -> dict[str, object]:
     return {"title": outcome.job.schedule.title} | common | own
 
 
-def listing(outcomes: Iterable[Outcome]) -> Iterator[Block]:
+def listing(outcomes: Iterable[DeckFit]) -> Iterator[Block]:
     for outcome in outcomes:
         job = outcome.job
         yield Heading(f"Fit {outcome.number}: {job.schedule.title}")
@@ -103,7 +103,7 @@ def _data_grid(schedule: Schedule) -> Grid:
     return Grid(header, rows, keys=0)
 
 
-def _results(outcome: Outcome) -> Iterator[Block]:
+def _results(outcome: DeckFit) -> Iterator[Block]:
     fit = outcome.fit
     yield Heading("Estimates", 2)
     facts = [("Curve", fit.curve.name)]

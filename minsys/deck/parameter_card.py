@@ -14,7 +14,7 @@ MOST_DATA_SETS = 999
 MOST_GROUPS = 500
 
 
-class Source(IntEnum):
+class DataSource(IntEnum):
     PREVIOUS = 1
     CARDS = 2
     TAPE = 3
@@ -84,10 +84,10 @@ _FORMS = [field.form for field in FIELDS.values()]
 
 
 @dataclass(frozen=True)
-class Settings:
+class ParameterCard:
     """What a parameter card asks for, once illegal and inconsistent values are replaced."""
 
-    source: Source
+    source: DataSource
     ages: range
     trim: bool
     weighting: Weighting
@@ -127,7 +127,9 @@ def _resembles_data_card(text: str) -> bool:
     )
 
 
-def read_settings(card: Card, previous_has_exposures: bool, findings: Findings) -> Settings | None:
+def read_settings(
+    card: Card, previous_has_exposures: bool, findings: Findings
+) -> ParameterCard | None:
     """Read a parameter card; None, after an error, if this is some other kind of card."""
     values = _typed_values(card, findings)
     if values is None:
@@ -146,11 +148,13 @@ def read_settings(card: Card, previous_has_exposures: bool, findings: Findings) 
             replace(mnemonic, field.default, reason)
     if values["KL"] != Family.USER and values["N"] != 4:
         replace("N", 4, f"the curve has 4 parameters, not {values['N']}")
-    source = Source(values["K2"])
-    exposed = previous_has_exposures if source is Source.PREVIOUS else source != Source.RATES_ONLY
+    source = DataSource(values["K2"])
+    exposed = (
+        previous_has_exposures if source is DataSource.PREVIOUS else source != DataSource.RATES_ONLY
+    )
     if values["K3"] == Weighting.CHI_SQUARE and not exposed:
         replace("K3", 0, "chi-square weights need exposures and these data have none")
-    return Settings(
+    return ParameterCard(
         source=source,
         ages=range(values["NA"] + 1, values["NA"] + values["NN"] + 1),
         trim=values["KT"] == 0,
@@ -226,7 +230,7 @@ def _retyped(text: str) -> str:
     )
     # With blanks of several widths, a short list of words may hide blank fields.
     complete = len(words) == len(FIELDS) or "  " not in text.strip()
-    return should_be if ragged and complete and int(words[0]) <= max(Source) else ""
+    return should_be if ragged and complete and int(words[0]) <= max(DataSource) else ""
 
 
 def _refuse(card: Card, typed: list[float], findings: Findings) -> None:

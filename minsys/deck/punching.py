@@ -18,9 +18,9 @@ from minsys.deck.parameter_card import (
     MOST_AGES,
     MOST_DATA_SETS,
     MOST_GROUPS,
+    DataSource,
     Family,
-    Settings,
-    Source,
+    ParameterCard,
     Weighting,
 )
 
@@ -77,7 +77,7 @@ class Punch:
         for first in range(0, len(self.table), MOST_DATA_SETS):
             group = range(first, min(first + MOST_DATA_SETS, len(self.table)))
             yield replace(self._settings, data_sets=len(group)).punched()
-            for index in () if self._settings.source is Source.TAPE else group:
+            for index in () if self._settings.source is DataSource.TAPE else group:
                 yield self._title(index)[:TITLE_WIDTH]
                 fields = self._fields(index)
                 for start in range(0, len(fields), FIELDS_PER_CARD):
@@ -172,7 +172,7 @@ class Punch:
         return [numbers[label] for label in labels]
 
 
-def _settings(request: PunchRequest, ages: range, *, exposed: bool) -> Settings:
+def _settings(request: PunchRequest, ages: range, *, exposed: bool) -> ParameterCard:
     if not exposed and request.on_tape:
         mend = "Give exposures, or leave out --tape to get cards with rates only."
         raise InputError("a tape must hold exposures.", mend=mend)
@@ -180,8 +180,12 @@ def _settings(request: PunchRequest, ages: range, *, exposed: bool) -> Settings:
         mend = "Give exposures, or use --method ols."
         raise InputError("chi-square weights need exposures.", mend=mend)
     family, parameter_count = CURVES[request.curve]
-    return Settings(
-        source=Source.TAPE if request.on_tape else Source.CARDS if exposed else Source.RATES_ONLY,
+    return ParameterCard(
+        source=DataSource.TAPE
+        if request.on_tape
+        else DataSource.CARDS
+        if exposed
+        else DataSource.RATES_ONLY,
         ages=ages,
         trim=request.trim,
         weighting=Weighting.CHI_SQUARE if exposed and request.method != "ols" else Weighting.EQUAL,

@@ -25,9 +25,9 @@ from minsys.deck.functions import Choice, Functions, StartCard
 from minsys.deck.parameter_card import (
     FIELDS,
     MOST_GROUPS,
+    DataSource,
     Family,
-    Settings,
-    Source,
+    ParameterCard,
     Weighting,
     read_settings,
     resembles_parameter_card,
@@ -43,7 +43,7 @@ class Group:
     """A parameter card, with the weight and step cards that hold for all its data sets."""
 
     card: Card
-    settings: Settings
+    settings: ParameterCard
     choice: Choice
     weights: Floats | None
     steps: Floats
@@ -137,16 +137,16 @@ class _Reader:
         steps = self._steps(choice.names, settings.steps_on_cards)
         return Group(card, settings, choice, weights, steps, self.findings.take_warnings())
 
-    def _check_source(self, card: Card, settings: Settings) -> None:
+    def _check_source(self, card: Card, settings: ParameterCard) -> None:
         span = FIELDS["K2"].span
-        if settings.source in (Source.TAPE, Source.SELECTED) and self.tape is None:
+        if settings.source in (DataSource.TAPE, DataSource.SELECTED) and self.tape is None:
             cause, mend = "the data are on tape, but no tape is given.", "Name it with --tape FILE."
             self.findings.absent(card.problem(cause, mend, span=span, field="K2"))
-        elif settings.source is Source.PREVIOUS and self.stored is None:
+        elif settings.source is DataSource.PREVIOUS and self.stored is None:
             cause = "this asks for the previous data again, but none have been read."
             mend = "Use K2=2 or K2=4 for data on cards."
             self.findings.error(card.problem(cause, mend, span=span, field="K2"))
-        elif settings.source is Source.PREVIOUS and self.stored:
+        elif settings.source is DataSource.PREVIOUS and self.stored:
             self._check_selection(card, settings.ages, self.stored.ages)
 
     def _check_selection(self, card: Card, ages: range, held: range) -> None:
@@ -175,16 +175,16 @@ class _Reader:
         settings = group.settings
         which = f"data set {number} of {settings.data_sets} under card {group.card.number}"
         schedule = self.stored
-        if settings.source in (Source.CARDS, Source.RATES_ONLY):
+        if settings.source in (DataSource.CARDS, DataSource.RATES_ONLY):
             self._expect(f"the title of {which}")
-            exposed = settings.source is Source.CARDS
+            exposed = settings.source is DataSource.CARDS
             signed = not exposed and settings.family is Family.USER
             run = data_run(settings.ages, exposures=exposed, signed_rates=signed)
             schedule = read_schedule(self.hopper, settings.ages, run, self.findings)
         start = self._start(group.choice, which)
-        if settings.source is Source.TAPE:
+        if settings.source is DataSource.TAPE:
             schedule = self._from_tape(group, which)
-        elif settings.source is Source.SELECTED:
+        elif settings.source is DataSource.SELECTED:
             schedule = self._selected(settings.ages, which)
         warnings = self.findings.take_warnings()
         self.stored = schedule or _UNREAD

@@ -29,7 +29,7 @@ _PRIME_AGES = range(20, 31)
 
 
 @dataclass(frozen=True)
-class Outcome:
+class DeckFit:
     """A finished fit, the `number`th of its deck. `doubts` are about the user's function."""
 
     number: int
@@ -62,7 +62,7 @@ def data_of(job: Job) -> DataSet:
     )
 
 
-class Run:
+class DeckRun:
     """The fits of a deck. An error ends them, and is kept until those before it are written."""
 
     def __init__(self, jobs: Iterator[Job], advance: Callable[[int], None]) -> None:
@@ -72,7 +72,7 @@ class Run:
         self.made = 0
         self.failed = 0
 
-    def outcomes(self) -> Iterator[Outcome]:
+    def outcomes(self) -> Iterator[DeckFit]:
         while self.error is None and (chunk := self._read_chunk()):
             try:
                 yield from self._fit(chunk)
@@ -90,7 +90,7 @@ class Run:
             self.error = error
         return chunk
 
-    def _fit(self, jobs: list[Job]) -> Iterator[Outcome]:
+    def _fit(self, jobs: list[Job]) -> Iterator[DeckFit]:
         if len(jobs) > 1 and jobs[-1].group.choice.user:
             yield from self._fit(jobs[:-1])
             jobs = jobs[-1:]
@@ -103,7 +103,7 @@ class Run:
             self.made += 1
             self.failed += not fit.converged
             self._advance(1)
-            yield Outcome(self.made, job, task.data, fit, table, sums, doubts)
+            yield DeckFit(self.made, job, task.data, fit, table, sums, doubts)
 
 
 def _check_user_function(job: Job, task: Task) -> tuple[str, ...]:

@@ -1,12 +1,181 @@
-"""The public API is what the manual says it is."""
+"""The same checks on every public function and result."""
 
+import copy
+import dataclasses
+import doctest
+import enum
+import inspect
+import pickle
 import re
+import typing
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_array_equal
 
 import graduation
+from tests.results import AGES, BIRTHS, WOMEN, calls, line, one_of_each, schedules
 from tests.support import ROOT
+
+PUBLIC = {name: getattr(graduation, name) for name in graduation.__all__}
+FUNCTIONS = {name: f for name, f in PUBLIC.items() if inspect.isfunction(f)}
+FUNCTIONS["Schedules.of"] = graduation.Schedules.of
+CALLS = calls() | {"Schedules.of": ([AGES], {"events": BIRTHS, "exposure": WOMEN})}
+RESULTS = {name: result for name, result in one_of_each().items() if hasattr(result, "to_dict")}
+RESULTS |= {
+    "diagnostics": RESULTS["graduate"].diagnostics,
+    "model": RESULTS["fit_arima"].model,
+    "state": RESULTS["fit_arima"].state,
+    "gappy": graduation.graduate([1, 2, np.nan, 5, 4, 7, 9, 8], first_apart=True),
+}
+RESULTS |= {
+    name: graduation.fit_schedules(schedules().take(slice(2)), name)
+    for name in ("gamma", "beta", "beta50", "mixture", "peristera-kostaki")
+}
+WITH_ARRAYS = [n for n, (a, k) in CALLS.items() if np.ndarray in map(type, [*a, *k.values()])]
+
+
+def call(name, change=lambda array: array):
+    def changed(value):
+        return change(value) if isinstance(value, np.ndarray) else value
+
+    arguments, keywords = CALLS[name]
+    return FUNCTIONS[name](*map(changed, arguments), **{k: changed(v) for k, v in keywords.items()})
 
 
 def test_the_manual_names_every_public_name_and_no_other():
     tables = "\n".join(re.findall(r"^\|.*", (ROOT / "docs/python-api.md").read_text(), re.M))
-    assert set(re.findall(r"`(\w+)`", tables)) == set(graduation.__all__)
-    assert all(getattr(graduation, name).__doc__ for name in graduation.__all__)
+    assert set(re.findall(r"`(\w+)`", tables)) == set(PUBLIC)
+    assert all(public.__doc__ for public in PUBLIC.values())
+
+
+def test_no_function_or_result_escapes_these_checks():
+    assert set(CALLS) == set(FUNCTIONS)
+    plain = {name for name, result in one_of_each().items() if name not in RESULTS}
+    assert plain == {"henderson", "spencer", "controls", "start"}
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_the_docstring_names_every_parameter_and_its_example_runs(name):
+    text = inspect.getdoc(FUNCTIONS[name])
+    entries = re.findall(r"^([\w, ]+) : ", text, re.M)
+    assert set(", ".join(entries).split(", ")) == set(inspect.signature(FUNCTIONS[name]).parameters)
+    assert "\nReturns\n" in text
+    example = doctest.DocTestParser().get_doctest(
+        text, {"np": np, "graduation": graduation}, name, "", 0
+    )
+    failed, tried = doctest.DocTestRunner().run(example)
+    assert tried and not failed
+
+
+@pytest.mark.parametrize("name", WITH_ARRAYS)
+def test_input_is_neither_changed_nor_kept(name):
+    given = []
+
+    def own_copy(array):
+        given.append((array, array.copy()))
+        return given[-1][1]
+
+    result = call(name, own_copy)
+    for original, array in given:
+        assert_array_equal(array, original)
+        array[...] = -7
+    assert result == call(name)
+    assert getattr(result, "diagnostics", None) == getattr(call(name), "diagnostics", None)
+
+
+@pytest.mark.parametrize("name", WITH_ARRAYS)
+def test_lists_and_pandas_are_accepted(name):
+    assert call(name, np.ndarray.tolist) == call(name)
+    framed = call(name, lambda a: (pd.Series if a.ndim == 1 else pd.DataFrame)(a, dtype="Float64"))
+    assert framed == call(name)
+
+
+@pytest.mark.parametrize("name", [name for name in WITH_ARRAYS if name != "choose_curve"])
+@pytest.mark.parametrize(
+    "spoil", [lambda a: a + 1j, lambda a: ["many"] * len(a), lambda a: [[1], a]]
+)
+def test_what_is_no_array_of_numbers_is_refused(name, spoil):
+    with pytest.raises(graduation.InputError):
+        call(name, spoil)
+
+
+@pytest.mark.parametrize("name", [name for name in WITH_ARRAYS if name != "choose_curve"])
+def test_a_masked_value_is_missing(name):
+    def outcome(filler, wrap):
+        def spoiled(array):
+            if array is not last:
+                return array
+            array = array.copy()
+            array.flat[1] = filler
+            return wrap(array)
+
+        try:
+            return call(name, spoiled)
+        except graduation.InputError as error:
+            return str(error)
+
+    arguments, keywords = CALLS[name]
+    last = [value for value in (*arguments, *keywords.values()) if isinstance(value, np.ndarray)][
+        -1
+    ]
+    assert outcome(-999, lambda a: np.ma.masked_equal(a, -999)) == outcome(np.nan, np.asarray)
+
+
+@pytest.mark.parametrize("name", RESULTS)
+def test_a_result_pickles_compares_and_shows_itself(name):
+    result = RESULTS[name]
+    for twin in (pickle.loads(pickle.dumps(result)), copy.deepcopy(result)):
+        assert twin == result and hash(twin) == hash(result)
+        assert getattr(twin, "diagnostics", None) == getattr(result, "diagnostics", None)
+    assert [other for other in RESULTS.values() if other == result] == [result]
+    assert len(repr(result)) < 120
+    table = pd.DataFrame(result.to_dict())
+    html = result._repr_html_()
+    assert len(table) > 0 and html.count("<tr>") <= 32
+    assert all(f"<th>{column}</th>" in html for column in table.columns[:20])
+
+
+def test_a_table_holds_the_results_own_numbers():
+    fits = RESULTS["fit_schedules"]
+    table = pd.DataFrame(fits.to_dict())
+    assert_array_equal(table[list(fits.curve.parameters)], fits.parameters)
+    assert_array_equal(table["D_se"], fits.standard_errors[:, 3])
+    smooth = RESULTS["graduate"]
+    assert_array_equal(pd.DataFrame(smooth.to_dict())[["lower", "upper"]].T, smooth.interval())
+
+
+def test_users_names_stay_text_and_hide_none_of_ours():
+    curve = graduation.custom_curve(line, ["minimum", "<b>"])
+    fit = graduation.fit_curve(curve, [0, 1, 2], [1, 3, 5.5], start=[0, 0])
+    assert "<b>" not in fit._repr_html_()
+    assert [fit.to_dict()[name][0] for name in ("minimum_", "minimum")] == pytest.approx(
+        [11 / 12, 1 / 24]
+    )
+
+
+@pytest.mark.parametrize("name", [n for n, c in PUBLIC.items() if n.endswith("Error")])
+def test_errors_pickle(name):
+    error = PUBLIC[name]("cause.", mend="Mend.").at("file", "place")
+    assert str(pickle.loads(pickle.dumps(error))) == "file, place: cause. Mend."
+
+
+def test_the_types_that_results_hold_are_exported():
+    def ours(hint):
+        if isinstance(hint, type) and (
+            dataclasses.is_dataclass(hint) or issubclass(hint, enum.Enum)
+        ):
+            yield hint.__name__
+        elif "Callable" not in str(hint):
+            for part in typing.get_args(hint):
+                yield from ours(part)
+
+    hints = []
+    for public in PUBLIC.values():
+        members = [m for name, m in vars(public).items() if name[0] != "_"]
+        for each in [public, *(getattr(m, "fget", getattr(m, "func", m)) for m in members)]:
+            hints += getattr(each, "__annotations__", {}).values()
+    used = {name for hint in hints for name in ours(hint)}
+    assert "ArimaStatus" in used
+    assert used <= set(PUBLIC)

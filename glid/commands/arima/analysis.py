@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from glid.commands.arima.statefile import Saved
-from glid.commands.arima.timeline import Timeline, logarithms, unbroken
+from glid.commands.arima.unbroken import logarithms, unbroken
 from graduation.arrays import Floats
 from graduation.engine.arima import ArimaControls, ArimaFit, GapError, ResidualCheck, fit_arima
 from graduation.engine.arima.controls import Monitor
 from graduation.engine.arima.result import Method
 from graduation.errors import InputError
-from graduation.tables.series import Series
+from graduation.tables.series import Series, SeriesSet, Timeline
 
 
 @dataclass(frozen=True)
@@ -72,12 +72,6 @@ class Outlook:
     level: float
     x: Floats
     columns: dict[str, Floats]
-
-
-@dataclass(frozen=True)
-class Failure:
-    group: dict[str, str]
-    error: InputError
 
 
 def fit_series(
@@ -172,3 +166,16 @@ def look_ahead(analysis: Analysis, steps: int, level: float) -> Outlook:
 def _exp(values: Floats) -> Floats:
     with np.errstate(over="ignore"):
         return np.exp(values)
+
+
+def with_new_values(
+    states: list[Saved], found: SeriesSet | None, path: str
+) -> list[tuple[Saved, Series | None]]:
+    """Each saved series, whether or not the table has new values for it."""
+    new = {tuple(series.group.values()): series for series in found or ()}
+    pairs = [(saved, new.pop(tuple(saved.group.values()), None)) for saved in states]
+    for stranger in new.values():
+        cause = f"{path} has no model for {stranger.title or 'a series without labels'}."
+        mend = "Leave it out with --where, or fit the models anew."
+        raise InputError(cause, file=stranger.file, mend=mend)
+    return pairs

@@ -1,53 +1,54 @@
 """`glid arima`: fit a seasonal ARIMA model and forecast."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import click
 
-from glid.commands.arima import run
-from glid.commands.arima.analysis import ModelRequest
-from graduation.engine.arima import ArimaControls, ArimaOrders
+from glid.commands.arima.analysis import (
+    Analysis,
+    ModelRequest,
+    Outlook,
+    fit_series,
+    look_ahead,
+    resume,
+    with_new_values,
+)
+from glid.commands.arima.chart import chart
+from glid.commands.arima.records import csv_table, record
+from glid.commands.arima.report import report
+from glid.commands.arima.request import model_request, refuse_fitting_options
+from glid.commands.arima.statefile import Saved, read_states, write_states
+from glid.commands.arima.wording import verdicts
+from graduation.engine.arima import ArimaIteration
 from graduation.engine.arima.residual_checks import MOST_LAGS
 from graduation.engine.arima.state import LONGEST_FORECAST
 from graduation.tables.request import TableRequest
-from graduation.terminal.options import (
-    INPUT_FILE,
-    check_destination,
-    output_options,
-    table_options,
-)
+from graduation.tables.series import Series, group_title
+from graduation.terminal.each_series import Failure, SeriesLoop
+from graduation.terminal.messages import note, warn
+from graduation.terminal.number_types import NumberList
+from graduation.terminal.options import INPUT_FILE
 from graduation.terminal.output import Output
-
-_CONTROLS = ("damping", "damping_factor", "margin", "tolerance", "iterations")
-
-
-def _numbers(kind: type, count: int | None, example: str) -> Callable[..., tuple[Any, ...] | None]:
-    def convert(_context: click.Context, _option: click.Option, text: str | None) -> Any:
-        if text is None:
-            return None
-        try:
-            values = tuple(map(kind, text.strip("()").replace(",", " ").split()))
-        except ValueError:
-            values = ()
-        if not values or len(values) != (count or len(values)):
-            raise click.BadParameter(f"{text!r} is not of the form {example}.")
-        return values
-
-    return convert
+from graduation.terminal.output_options import check_destination, output_options
+from graduation.terminal.reading import load_series
+from graduation.terminal.report import number
+from graduation.terminal.table_options import table_options
 
 
 @click.command(short_help="Fit a seasonal ARIMA model and forecast.")
 @click.option(
     "--order",
     metavar="p,d,q",
-    callback=_numbers(int, 3, "1,1,2"),
+    type=NumberList("1,1,2", whole=True),
     help="The orders; chosen by AICc unless given.",
 )
 @click.option(
     "--seasonal",
     metavar="P,D,Q,s",
-    callback=_numbers(int, 4, "0,1,1,12"),
+    type=NumberList("0,1,1,12", whole=True),
     help="The seasonal orders and the period.",
 )
 @click.option(
@@ -87,7 +88,7 @@ def _numbers(kind: type, count: int | None, example: str) -> Callable[..., tuple
 @click.option(
     "--start",
     metavar="V,V,..",
-    callback=_numbers(float, None, "0.5,-0.2"),
+    type=NumberList("0.5,-0.2"),
     help="Start values: ar, ma, seasonal ar, seasonal ma, and c if you wish.",
 )
 @click.option(
@@ -149,43 +150,80 @@ def command(
     if save_state is not None:
         check_destination(save_state, "save_state", "state")
     if state is None:
-        jobs = run.fitting_jobs(table, _request(fitting), bool(fitting["monitor"]))
+        loop = _fitting(table, model_request(fitting), bool(fitting["monitor"]), forecast, level)
     else:
-        _refuse_fitting_options(fitting)
-        jobs = run.resuming_jobs(state, table if table.files else None)
-    results = list(run.carry_out(jobs, forecast, level))
+        refuse_fitting_options(fitting)
+        loop = _resuming(state, table, forecast, level)
+    results = list(loop)
     if save_state is not None:
-        run.save(results, save_state, state)
-    if not run.write(results, output, details):
+        _save(results, save_state, state)
+    outlooks = [result for result in results if isinstance(result, Outlook)]
+    for outlook in outlooks:
+        _remark(outlook.analysis, in_report=output.form == "report")
+    grouped = len(results) > 1 or any(outlook.analysis.saved.group for outlook in outlooks)
+    output.emit(
+        report=lambda: (block for result in results for block in report(result, details)),
+        json=lambda: map(record, results) if grouped else record(results[0]),
+        csv=lambda: csv_table(outlooks),
+        charts=(lambda: map(chart, outlooks)) if outlooks else None,
+    )
+    loop.exit_if_any_failed()
+    if any((fit := outlook.analysis.fit) and fit.status.failed for outlook in outlooks):
         raise SystemExit(1)
 
 
-def _request(options: dict[str, Any]) -> ModelRequest:
-    order, seasonal, fixed = options["order"], options["seasonal"], options["fix_constant"]
-    if options["constant"] is not None and fixed is not None:
-        raise click.UsageError("--fix-constant excludes --constant and --no-constant.")
-    if options["period"] and (order or seasonal):
-        raise click.UsageError("--period is for chosen orders; give a period in --seasonal.")
-    if options["start"] and not order:
-        raise click.UsageError("--start needs --order.")
-    ArimaOrders.of(order or (0, 0, 0), seasonal)
-    controls = {name: options[name] for name in _CONTROLS if options[name] is not None}
-    return ModelRequest(
-        order=order,
-        seasonal=seasonal,
-        period=options["period"],
-        constant=options["constant"] if fixed is None else fixed,
-        log=bool(options["log"]),
-        method=options["method"],
-        start=options["start"],
-        controls=ArimaControls(**controls),
-        lags=options["lags"],
+def _fitting(
+    table: TableRequest, request: ModelRequest, monitor: bool, steps: int, level: float
+) -> SeriesLoop[Outlook]:
+    found, watcher = load_series(table, "time series"), _show_iteration if monitor else None
+
+    def analyse(series: Series) -> Outlook:
+        return look_ahead(fit_series(series, found.y_name, request, watcher), steps, level)
+
+    return SeriesLoop.over("Series", found, analyse)
+
+
+def _resuming(path: str, table: TableRequest, steps: int, level: float) -> SeriesLoop[Outlook]:
+    states = read_states(path)
+    table = replace(table, by=table.by or tuple(states[0].group) or None)
+    found = load_series(table, "time series") if table.files else None
+
+    def analyse(saved: Saved, series: Series | None) -> Outlook:
+        return look_ahead(resume(saved, series), steps, level)
+
+    pairs = with_new_values(states, found, path)
+    work = [(saved.group, partial(analyse, saved, series)) for saved, series in pairs]
+    return SeriesLoop("Series", path if found is None else found.file, len(work), work)
+
+
+def _show_iteration(step: ArimaIteration) -> None:
+    values = " ".join(f"{value:z.5f}" for value in step.parameters)
+    note(
+        f"iteration {step.number}: S {number(step.sum_of_squares, 7)}, alpha {step.damping:g}, "
+        f"parameters {values or 'none'}, c {step.constant:.6g}"
     )
 
 
-def _refuse_fitting_options(options: dict[str, Any]) -> None:
-    for parameter in click.get_current_context().command.params:
-        if options.get(parameter.name or "") is not None:
-            raise click.UsageError(
-                f"{parameter.opts[0]} cannot be used with --state, which holds the whole model."
-            )
+def _save(results: Sequence[Outlook | Failure], path: str, resumed_from: str | None) -> None:
+    """A saved series that could not be updated is saved again as it was."""
+    earlier = read_states(resumed_from) if resumed_from else []
+    states = [
+        result.analysis.saved if isinstance(result, Outlook) else earlier[index]
+        for index, result in enumerate(results)
+        if earlier or isinstance(result, Outlook)
+    ]
+    if states:
+        write_states(path, states)
+        note(f"The state is saved in {path}.")
+
+
+def _remark(analysis: Analysis, *, in_report: bool) -> None:
+    """Notes, and the warnings that JSON and CSV have no sentences for."""
+    title = group_title(analysis.saved.group)
+    prefix = f"{title}: " if title else ""
+    for text in analysis.notes:
+        note(prefix + text)
+    if analysis.fit is not None and not in_report:
+        for verdict in verdicts(analysis.fit):
+            if verdict.tone != "good":
+                warn(prefix + verdict.text)

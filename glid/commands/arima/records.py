@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
-from glid.commands.arima.analysis import Failure, Outlook
+from glid.commands.arima.analysis import Outlook
 from glid.commands.arima.wording import estimate_names
 from graduation.engine.arima import ArimaFit, ResidualCheck
-from graduation.terminal.output import CsvTable
+from graduation.terminal.each_series import Failure
+from graduation.terminal.output import CsvTable, labelled
 
 Record = dict[str, object]
 
@@ -97,4 +98,4 @@ def csv_table(outlooks: Sequence[Outlook]) -> CsvTable:
             for x, *cells in zip(outlook.x, *outlook.columns.values(), strict=True):
                 yield [*labels, axis.value(x), *[None] * len(past), *cells]
 
-    return [*by, "x", *past, *future], rows()
+    return labelled(by, ["x", *past, *future]), rows()

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
-from glid.commands.arima.analysis import Analysis, Failure, Outlook
+from glid.commands.arima.analysis import Analysis, Outlook
 from glid.commands.arima.statefile import Saved
 from glid.commands.arima.wording import (
     equation,
     estimate_names,
-    parameter_names,
     scaled,
     to_precision,
     verdicts,
@@ -15,6 +14,7 @@ from glid.commands.arima.wording import (
 )
 from graduation.engine.arima import ArimaFit, ArimaState, ResidualCheck
 from graduation.tables.series import group_title
+from graduation.terminal.each_series import Failure
 from graduation.terminal.report import Block, Facts, Grid, Heading, Text, Verbatim, aligned, number
 
 # A series up to this long has its backforecasts, residuals and state shown unasked.
@@ -187,7 +187,7 @@ def _update(analysis: Analysis) -> Iterator[Block]:
     sigma = model.variance**0.5
     yield Facts(
         [
-            *zip(parameter_names(model.orders), scaled(model.parameters), strict=True),
+            *zip(model.orders.names, scaled(model.parameters), strict=True),
             ("c", scaled([model.constant], sigma)[0]),
             ("Residual variance", number(model.variance)),
             ("New values", f"{len(analysis.observed):,}; the saved parameters are kept"),

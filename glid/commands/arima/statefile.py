@@ -5,14 +5,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from glid.commands.arima.timeline import Timeline
 from graduation.engine.arima import ArimaModel, ArimaOrders, ArimaState
 from graduation.engine.arima.model import KINDS
 from graduation.engine.arima.state import part_lengths
 from graduation.errors import InputError, LimitError
 from graduation.tables.files.atomic import atomic_file
 from graduation.tables.files.text import display_name, read_lines
-from graduation.tables.series import Axis
+from graduation.tables.series import Axis, Timeline
 
 FORMAT = "glid-arima-state"
 VERSION = 1

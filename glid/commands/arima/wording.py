@@ -7,7 +7,6 @@ from graduation.engine.arima import ArimaFit, ArimaOrders, ParameterVerdict, Res
 from graduation.engine.arima.model import KIND_NAMES, KINDS, requirement
 from graduation.terminal.report import Text, number
 
-_SYMBOLS = {"ar": "ar", "ma": "ma", "seasonal_ar": "sar", "seasonal_ma": "sma"}
 _BOUNDARY_ADVICE = {
     "ar": "The series may need one more difference, or a constant.",
     "ma": "The series may have been differenced once too often, or the model has a term too many.",
@@ -17,17 +16,13 @@ _BOUNDARY_ADVICE = {
 
 
 def _names(orders: ArimaOrders, kind: str) -> list[str]:
-    return [f"{_SYMBOLS[kind]}{index + 1}" for index in range(orders.count(kind))]
-
-
-def parameter_names(orders: ArimaOrders) -> list[str]:
-    return [name for kind in KINDS for name in _names(orders, kind)]
+    return orders.names[orders.slices[kind]]
 
 
 def estimate_names(fit: ArimaFit) -> list[str]:
     """The names of all that is estimated, in the order of G, H and the standard deviations."""
     backforecasts = [f"w({t})" for t in range(1 - fit.orders.ma_span, 1)]
-    return backforecasts + parameter_names(fit.orders) + ["c"] * fit.constant_estimated
+    return backforecasts + fit.orders.names + ["c"] * fit.constant_estimated
 
 
 def _power(base: str, exponent: int) -> str:

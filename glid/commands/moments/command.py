@@ -4,14 +4,14 @@ from typing import Any
 
 import click
 
-from glid.commands.moments.matrices import read_arguments
-from glid.commands.moments.report import record, remarks, report, table
-from graduation.engine.quadforms import MatrixError, ratio_moments
+from glid.commands.moments.analysis import moments_of, read_arguments
+from glid.commands.moments.records import record, table
+from glid.commands.moments.report import remarks, report
 from graduation.engine.quadforms.moments import ACCURACY, MAX_ORDER, NEGLIGIBLE
-from graduation.tables.files.text import display_name
 from graduation.terminal.messages import note
-from graduation.terminal.options import INPUT_FILE, Decorator, output_options
+from graduation.terminal.options import INPUT_FILE, Decorator
 from graduation.terminal.output import Output
+from graduation.terminal.output_options import output_options
 from graduation.terminal.progress import progress
 
 _FILES = ("a", "b", "cov", "mean", "linear", "quadratic")
@@ -58,11 +58,8 @@ def command(output: Output, **options: Any) -> None:
     arguments, notes = read_arguments(paths)
     for text in notes:
         note(text)
-    try:
-        with progress("Integrating") as advance:
-            result = ratio_moments(**arguments, **options, advance=lambda: advance(1))
-    except MatrixError as error:
-        raise error.at(display_name(paths[error.argument])) from None
+    with progress("Integrating") as advance:
+        result = moments_of(arguments, paths, **options, advance=lambda: advance(1))
     factor = " c'x" if "linear" in paths else " x'Cx" if "quadratic" in paths else ""
     output.emit(
         report=lambda: report(result, len(arguments["a"]), factor),

@@ -1,10 +1,10 @@
-"""The results of `glid moments` as a report, JSON and CSV."""
+"""The report on the moments, and what could not be given."""
 
 import math
 from collections.abc import Iterator
 
+from glid.commands.moments.records import moment_rows
 from graduation.engine.quadforms import RatioMoments
-from graduation.terminal.output import CsvTable
 from graduation.terminal.report import Block, Facts, Grid, Heading, number
 
 
@@ -27,7 +27,7 @@ def report(result: RatioMoments, size: int, factor: str) -> Iterator[Block]:
         ["s", f"E[R^s{factor}]", "estimated error"],
         [
             [str(s), _known_digits(value, error), f"{error:.1e}"]
-            for s, value, error in _rows(result)
+            for s, value, error in moment_rows(result)
         ],
     )
 
@@ -47,25 +47,3 @@ def remarks(result: RatioMoments, accuracy: float) -> Iterator[str]:
             f"The relative accuracy of {accuracy:g} was not reached; the error may be up to "
             f"{result.error:.1e}. If B is meant to be singular but is rounded, raise --negligible."
         )
-
-
-def record(result: RatioMoments) -> dict[str, object]:
-    return {
-        "moments": result.moments,
-        "highest": result.highest,
-        "error": result.error,
-        "orders": result.orders,
-        "errors": result.errors,
-        "exists_up_to": result.exists_up_to,
-        "rank": result.rank,
-        "complete": result.complete,
-        "accurate": result.accurate,
-    }
-
-
-def table(result: RatioMoments) -> CsvTable:
-    return ["order", "moment", "error"], _rows(result)
-
-
-def _rows(result: RatioMoments) -> Iterator[tuple[int, float, float]]:
-    return zip(result.orders.tolist(), result.moments.tolist(), result.errors.tolist(), strict=True)

@@ -26,12 +26,6 @@ class Smoothed:
     hints: tuple[str, ...]
 
 
-@dataclass(frozen=True)
-class Failure:
-    series: Series
-    error: InputError
-
-
 def smooth_series(series: Series, request: SmoothRequest) -> Smoothed:
     options, rows = request.options, series.rows
     _refuse_unequal_groups(series)
@@ -61,7 +55,7 @@ def smooth_series(series: Series, request: SmoothRequest) -> Smoothed:
         table=request.table,
         tails=options.tails,
         ic_ratio=options.ic_ratio,
-        period=series.axis.period or 1,
+        period=series.timeline(x).period or 1,
         smoothing=options.smoothing,
         first_apart=apart,
     )

@@ -4,14 +4,27 @@ from typing import Any, get_args
 
 import click
 
-from glid.commands.smooth.request import Infant, SmoothOptions, prepare
-from glid.commands.smooth.run import smooth_all
+from glid.commands.smooth.analysis import Smoothed, smooth_series
+from glid.commands.smooth.chart import chart
+from glid.commands.smooth.records import COLUMNS, csv_rows, record
+from glid.commands.smooth.report import report
+from glid.commands.smooth.request import Infant, SmoothOptions, SmoothRequest, prepare
+from glid.commands.smooth.wording import method_words, settings_words
 from graduation.engine.averages.optimal import MAX_A, MAX_DEGREE, MAX_Z
 from graduation.engine.smoothing.result import Method, Tails
 from graduation.tables.request import TableRequest
-from graduation.terminal.options import INPUT_FILE, output_options, table_options
-from graduation.terminal.output import Output
+from graduation.tables.series import Series
+from graduation.terminal.each_series import SeriesLoop
+from graduation.terminal.messages import note, warn
+from graduation.terminal.options import INPUT_FILE
+from graduation.terminal.output import Output, labelled
+from graduation.terminal.output_options import output_options
 from graduation.terminal.reading import load_series
+from graduation.terminal.table_options import table_options
+
+_MOST_NOTES = 12
+# More than any picture file holds, so that the plotter can tell when some are left out.
+_MOST_KEPT_FOR_PLOTS = 2_000
 
 
 @click.command(short_help="Graduate a series, with standard errors and checks.")
@@ -77,5 +90,52 @@ def command(table: TableRequest, output: Output, **options: Any) -> None:
       glid smooth sample_data/airline.csv --main henderson13 --tails musgrave
     """
     request = prepare(SmoothOptions(**options))
-    if status := smooth_all(load_series(table, "graduation"), request, output):
-        raise SystemExit(status)
+    if request.warning:
+        warn(request.warning)
+    found, remarks = load_series(table, "graduation"), _Remarks(request, output)
+    kept: list[Smoothed] = []
+
+    def analyse(series: Series) -> Smoothed:
+        smoothed = smooth_series(series, request)
+        remarks.tell(smoothed)
+        if len(kept) < _MOST_KEPT_FOR_PLOTS:
+            kept.append(smoothed)
+        return smoothed
+
+    loop = SeriesLoop.over("Graduating", found, analyse)
+    loop.stop_if_all_fail()
+    output.emit(
+        report=lambda: (
+            block
+            for each in loop
+            for block in report(each, request, found.y_name, output.at_terminal)
+        ),
+        json=lambda: (record(each, request) for each in loop),
+        csv=lambda: (labelled(found.by, COLUMNS), csv_rows(loop)),
+        charts=lambda: (chart(each, found.y_name) for each in kept),
+        plot_unasked=True,
+    )
+    for hint in remarks.hints:
+        note(hint)
+    loop.exit_if_any_failed()
+
+
+class _Remarks:
+    """Notes are shown as they come, up to a dozen; hints wait for the end, and come once each."""
+
+    def __init__(self, request: SmoothRequest, output: Output) -> None:
+        self._request, self._output = request, output
+        self._notes = 0
+        self.hints: dict[str, None] = {}
+
+    def tell(self, smoothed: Smoothed) -> None:
+        self.hints |= dict.fromkeys(smoothed.hints)
+        settings, notes = smoothed.result.settings, list(smoothed.notes)
+        if self._output.form == "csv" and settings.chosen:
+            notes.insert(0, f"{method_words(settings, self._request)}: {settings_words(settings)}.")
+        for text in notes:
+            self._notes += 1
+            if self._notes <= _MOST_NOTES:
+                note(": ".join(filter(None, [smoothed.series.title, text])))
+            else:
+                self.hints["There is more to say on other series; --json has it all."] = None

@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 
-from glid.commands.smooth.analysis import Failure, Smoothed
+from glid.commands.smooth.analysis import Smoothed
 from glid.commands.smooth.request import SmoothRequest
+from graduation.terminal.each_series import Failure
 
 COLUMNS = ("x", "observed", "graduated", "se", "filled")
 _OUR_NAMES = {"degree": "G", "smoothing": "lambda", "first_apart": "infant_apart"}
@@ -22,17 +23,17 @@ def _rows(smoothed: Smoothed) -> Iterator[tuple[object, ...]]:
 
 
 def record(outcome: Smoothed | Failure, request: SmoothRequest) -> dict[str, object]:
-    group = outcome.series.group
     if isinstance(outcome, Failure):
         error = f"{outcome.error.cause} {outcome.error.mend}".strip()
-        return {"group": group, "settings": None, "diagnostics": None, "table": [], "error": error}
+        empty: dict[str, object] = {"settings": None, "diagnostics": None, "table": []}
+        return {"group": outcome.group, **empty, "error": error}
     used = outcome.result.settings
     settings = {_OUR_NAMES.get(name, name): value for name, value in asdict(used).items()}
     settings["chosen"] = [_OUR_NAMES.get(name, name) for name in used.chosen]
     settings["main"] = request.main_name or used.main
     settings["weights_file"] = request.options.weights_file
     return {
-        "group": group,
+        "group": outcome.series.group,
         "settings": settings,
         "diagnostics": asdict(outcome.result.diagnostics),
         "table": [dict(zip(COLUMNS, row, strict=True)) for row in _rows(outcome)],

@@ -1,16 +1,17 @@
-"""The report on a graduated series, and its picture."""
+"""The report on a graduated series."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from glid.commands.smooth.analysis import Failure, Smoothed
+from glid.commands.smooth.analysis import Smoothed
 from glid.commands.smooth.request import SmoothRequest
 from glid.commands.smooth.wording import average_words, method_words, settings_words
 from graduation.arrays import Ints
 from graduation.engine.smoothing import Diagnostics
 from graduation.engine.smoothing.nulls import LONGEST_EXACT
-from graduation.terminal.charts import Chart, Panel, Trace
+from graduation.tables.series import group_title
+from graduation.terminal.each_series import Failure
 from graduation.terminal.report import Block, Facts, Grid, Heading, Text, aligned, number
 
 _MOST_ROWS_ON_SCREEN = 2_000
@@ -21,7 +22,8 @@ _FEWEST_DIGITS = 3
 def report(
     outcome: Smoothed | Failure, request: SmoothRequest, y_name: str, on_screen: bool
 ) -> Iterator[Block]:
-    yield Heading(", ".join(filter(None, [f"Graduation of {y_name}", outcome.series.title])))
+    group = outcome.group if isinstance(outcome, Failure) else outcome.series.group
+    yield Heading(", ".join(filter(None, [f"Graduation of {y_name}", group_title(group)])))
     if isinstance(outcome, Failure):
         yield Text(f"Not graduated: {outcome.error.cause}", "bad")
         return
@@ -91,21 +93,3 @@ def _checks(checks: Diagnostics) -> Iterator[Block]:
             "they come from seeded noise put through this graduation.",
             "quiet",
         )
-
-
-def chart(smoothed: Smoothed, y_name: str) -> Chart:
-    result, x, axis = smoothed.result, smoothed.x, smoothed.series.axis
-    lower, upper = result.interval()
-    # A line from a first value that is kept apart would suggest rates between that nobody fitted.
-    part = slice(int(result.settings.first_apart), None)
-    traces = [
-        Trace("band", x[part], lower[part], "95% band", upper[part]),
-        Trace("points", x, result.observed, "observed"),
-        Trace("line", x[part], result.graduated[part], "graduated"),
-    ]
-    return Chart(
-        smoothed.series.title or f"Graduation of {y_name}",
-        axis.name,
-        [Panel(y_name, traces, log=result.settings.log)],
-        axis.label if axis.kind in ("month", "quarter", "day") else None,
-    )

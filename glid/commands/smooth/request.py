@@ -9,7 +9,6 @@ from graduation.engine.averages import Weights
 from graduation.engine.averages.optimal import MAX_A, check_settings
 from graduation.engine.smoothing.graduating import Main, check_choices
 from graduation.engine.smoothing.result import Method, Tails
-from graduation.terminal.messages import warn
 
 Infant = Literal["auto", "apart", "graduate"]
 
@@ -39,6 +38,7 @@ class SmoothRequest:
     main: Main | None = None
     main_name: str | None = None
     table: Weights | None = None
+    warning: str | None = None
 
     @property
     def fixes_length(self) -> bool:
@@ -62,8 +62,7 @@ def prepare(options: SmoothOptions) -> SmoothRequest:
         request = SmoothRequest(options, "henderson", "henderson")
     elif options.main is not None:
         given = resolve_main(options.main, a)
-        if warning := given.warning(options.degree or 0):
-            warn(warning)
-        request, a = SmoothRequest(options, given.weights, given.name), given.a
+        warning = given.warning(options.degree or 0)
+        request, a = SmoothRequest(options, given.weights, given.name, warning=warning), given.a
     check_settings(MAX_A if a is None else a, options.degree or 0, options.z or 0)
     return request

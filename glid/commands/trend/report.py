@@ -1,17 +1,13 @@
-"""The results of `glid trend` as a report, JSON, CSV and a chart."""
+"""The report on one trend."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 
 import numpy as np
 
+from glid.commands.trend.analysis import Trend
 from graduation.arrays import Floats
 from graduation.engine.polynomials.trend import PolynomialTrend, Variation
-from graduation.tables.series import Series
-from graduation.terminal.charts import Chart, Panel, Trace
 from graduation.terminal.report import Block, Facts, Grid, Heading, Text, aligned, number
-
-COLUMNS = ("x", "observed", "fitted", "se", "residual")
 
 _DEGREES = ("linear", "quadratic", "cubic", "quartic", "quintic")
 _DIGITS = 12
@@ -20,12 +16,6 @@ _DATES = {
     "quarter": "in years: 1950.5 is the third quarter of 1950",
     "day": "in days since 1970-01-01",
 }
-
-
-@dataclass(frozen=True)
-class Trend:
-    series: Series
-    fit: PolynomialTrend
 
 
 def report(trend: Trend, at: Floats, y_name: str) -> Iterator[Block]:
@@ -98,77 +88,3 @@ def _line(name: str, part: Variation) -> list[str]:
     p = "<0.0001" if part.p_value < 1e-4 else f"{part.p_value:.4f}"
     test = ["", ""] if np.isnan(part.f) else [number(part.f, 5), p]
     return [name, str(part.df), number(part.sum_of_squares), number(part.mean_square), *test]
-
-
-def record(trend: Trend, at: Floats) -> dict[str, object]:
-    fit, basis = trend.fit, trend.fit.polynomials
-    rows = [dict(zip(COLUMNS, row, strict=True)) for row in _rows(trend, at)]
-    observed = len(trend.series.rows.x)
-    return {
-        "group": trend.series.group,
-        "degree": basis.degree,
-        "coefficients": fit.coefficients,
-        "se": fit.standard_errors,
-        "covariance": fit.covariance,
-        "components": [
-            {"degree": degree, **_variation(part)}
-            for degree, part in enumerate(fit.components, start=1)
-        ],
-        "tested_against": fit.tested_against,
-        "lack_of_fit": _variation(fit.lack_of_fit),
-        "within": _variation(fit.within),
-        "residual": _variation(fit.residual),
-        "total": _variation(fit.total),
-        "residual_sd": fit.residual_sd,
-        "r_squared": fit.r_squared,
-        "orthogonal_coefficients": fit.orthogonal_coefficients,
-        "recurrence": {"mean": basis.mean, "shifts": basis.shifts, "norms": basis.norms},
-        "table": rows[:observed],
-        "at": rows[observed:],
-    }
-
-
-def _variation(part: Variation) -> dict[str, float]:
-    return {
-        "sum_of_squares": part.sum_of_squares,
-        "df": part.df,
-        "mean_square": part.mean_square,
-        "f": part.f,
-        "p": part.p_value,
-    }
-
-
-def csv_rows(trends: Iterable[Trend], at: Floats) -> Iterator[list[object]]:
-    return ([*each.series.group.values(), *row] for each in trends for row in _rows(each, at))
-
-
-def _rows(trend: Trend, at: Floats) -> Iterator[tuple[object, ...]]:
-    """A row for each observation, then one for each point asked for."""
-    rows = trend.series.rows
-    observed = np.concatenate([rows.y, np.full(len(at), np.nan)])
-    fitted, errors = trend.fit.predict(np.concatenate([rows.x, at]))
-    x = [*map(trend.series.axis.value, rows.x.tolist()), *at.tolist()]
-    columns = (column.tolist() for column in (observed, fitted, errors, observed - fitted))
-    return zip(x, *columns, strict=True)
-
-
-def chart(trend: Trend, at: Floats, y_name: str) -> Chart:
-    from scipy.special import stdtrit
-
-    fit, rows, axis = trend.fit, trend.series.rows, trend.series.axis
-    shown = np.concatenate([rows.x, at])
-    x = np.linspace(shown.min(), shown.max(), 400)
-    curve, errors = fit.predict(x)
-    margin = stdtrit(fit.residual.df, 0.975) * errors
-    traces = [
-        Trace("band", x, curve - margin, "95% band", curve + margin),
-        Trace("line", x, curve, f"degree {fit.polynomials.degree}"),
-        Trace("points", rows.x, rows.y, "observed"),
-    ]
-    residuals = [Trace("points", rows.x, rows.y - fit.predict(rows.x)[0])]
-    return Chart(
-        trend.series.title or "Polynomial trend",
-        axis.name,
-        [Panel(y_name, traces), Panel("residual", residuals, zero_line=True, height=0.4)],
-        axis.label if axis.kind in _DATES else None,
-    )

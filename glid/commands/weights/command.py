@@ -4,14 +4,16 @@ import sys
 
 import click
 
-from glid.commands.main_average import resolve_main
-from glid.commands.weights.report import WeightsReport
+from glid.commands.weights.analysis import weight_table
+from glid.commands.weights.chart import chart
+from glid.commands.weights.records import csv_table, record
+from glid.commands.weights.report import report
 from glid.legacy.dialogue import whole_number
-from graduation.engine.averages.optimal import MAX_A, MAX_DEGREE, MAX_Z, optimal_weights
+from graduation.engine.averages.optimal import MAX_A, MAX_DEGREE, MAX_Z
 from graduation.errors import InputError
 from graduation.terminal.messages import warn
-from graduation.terminal.options import output_options
 from graduation.terminal.output import Output
+from graduation.terminal.output_options import output_options
 from graduation.terminal.screen import width_of
 
 
@@ -74,23 +76,18 @@ def command(
       glid weights -a 6 -G 3 -z 3 -m 100 --properties --plot
       glid weights -G 3 -z 3 --main spencer15 --csv
     """
-    given = None if main is None else resolve_main(main, a)
-    a = given.a if given else a
-    if a is None:
-        raise InputError("the tail length is missing.", mend="Give it as in -a 3.")
-    if m is None and given is None:
-        raise InputError("the number of observations is missing.", mend="Give it as in -m 50.")
-    if strays := [tail for tail in tails if not 1 <= tail <= a]:
-        raise InputError(f"there is no tail {strays[0]}.", mend=f"Give --tail from 1 to {a}.")
-    weights = optimal_weights(a, degree, z, _size(m), main=given.weights if given else None)
-    if given and (warning := given.warning(degree)):
+    table = weight_table(a, degree, z, _size(m), main)
+    if strays := [tail for tail in tails if not 1 <= tail <= table.weights.a]:
+        mend = f"Give --tail from 1 to {table.weights.a}."
+        raise InputError(f"there is no tail {strays[0]}.", mend=mend)
+    for warning in table.warnings:
         warn(warning)
-    if not weights.certified:
-        warn("The table is not certified: a weight lies too near a tie to prove its last digit.")
-    report = WeightsReport(weights, given.name if given else None, properties, tails)
     width = width_of(sys.stdout) if output.at_terminal else None
     output.emit(
-        report=lambda: report.blocks(width), json=report.json, csv=report.csv, charts=report.charts
+        report=lambda: report(table, properties, width),
+        json=lambda: record(table),
+        csv=lambda: csv_table(table, properties),
+        charts=lambda: [chart(table, tails)],
     )
 
 

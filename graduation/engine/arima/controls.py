@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
 
 import numpy as np
 
 from graduation.arrays import Floats
 from graduation.engine.arima.errors import InvalidControlsError
 from graduation.engine.arima.sum_of_squares import Unknowns
+from graduation.engine.results import Result, result
 
 SMALLEST_DAMPING = 1e-15
 LARGEST_DAMPING = 1e9
@@ -65,8 +67,8 @@ class ArimaControls:
         return max(damping / self.damping_factor, SMALLEST_DAMPING)
 
 
-@dataclass(frozen=True)
-class ArimaIteration:
+@result
+class ArimaIteration(Result):
     """What a monitor is told at the start (number 0) and after each accepted step.
 
     `objective` is S for least squares, and S det(V)^(1/N) for exact likelihood.
@@ -78,6 +80,12 @@ class ArimaIteration:
     sum_of_squares: float
     objective: float
     damping: float
+
+    def _facts(self) -> dict[str, object]:
+        return {"number": self.number, "objective": self.objective, "damping": self.damping}
+
+    def _columns(self) -> dict[str, Any]:
+        return {"parameter": self.parameters}
 
 
 Monitor = Callable[[ArimaIteration], None]

@@ -6,7 +6,8 @@ from numpy.typing import ArrayLike
 from graduation.arrays import Floats
 from graduation.engine.arima.errors import ConstantSeriesError, GapError, ShortSeriesError
 from graduation.engine.arima.model import ArimaOrders
-from graduation.errors import InputError, LimitError
+from graduation.engine.inputs import row
+from graduation.errors import LimitError
 
 # Sums of squares of values in this range neither overflow nor vanish.
 LARGEST_VALUE = 1e100
@@ -15,12 +16,7 @@ MOST_CELLS = 40_000_000
 
 
 def as_series(values: ArrayLike) -> Floats:
-    try:
-        series = np.array(values, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError("the series must be a sequence of numbers.") from None
-    if series.ndim != 1:
-        raise InputError(f"the series must have one dimension, not {series.ndim}.")
+    series = row("the series", values)
     missing = np.flatnonzero(np.isnan(series))
     if len(missing):
         raise GapError(

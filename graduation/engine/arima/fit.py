@@ -41,19 +41,42 @@ def fit_arima(
     likelihood, and by default go on to the minimum; least squares with a tolerance in `controls`
     is that routine's search step for step, from zeros unless `start` is given.
 
-    order: (p, d, q), or None to have the orders chosen by AICc.
-    seasonal: (P, D, Q, s), or None.
-    constant: True estimates the mean of the differenced series, and a number fixes it. None
-        means zero if `order` is given, and otherwise leaves it to the choice of orders.
-    method: "ls" for least squares with backforecasts, or "ml" for exact likelihood. The default
-        is "ls" for given orders and "ml" for chosen ones.
-    period: when both `order` and `seasonal` are None, the length of the season to consider:
-        1 for none, None to look for one of 4, 7, 12, 24 and 52.
-    start: phi, theta, Phi and Theta, optionally followed by a constant that is to be estimated.
-    monitor: called with an `ArimaIteration` at the start and after each step.
+    Parameters
+    ----------
+    series : array (n,)
+    order : (p, d, q), optional
+        By default the orders are chosen by AICc.
+    seasonal : (P, D, Q, s), optional
+    constant : bool or float, optional
+        True estimates the mean of the differenced series, and a number fixes it. None means zero
+        if `order` is given, and otherwise leaves it to the choice of orders.
+    method : "ls" or "ml", optional
+        Least squares with backforecasts, the default for given orders; or exact likelihood, the
+        default for chosen ones.
+    period : int or None
+        When both `order` and `seasonal` are None, the length of the season to consider: 1 for
+        none, None to look for one of 4, 7, 12, 24 and 52.
+    start : array (p + q + P + Q,), optional
+        phi, theta, Phi and Theta, which a constant that is to be estimated may follow.
+    controls : ArimaControls, optional
+    monitor : callable, optional
+        Called with an `ArimaIteration` at the start and after each step.
 
-    Raises `ConstantSeriesError`, `ShortSeriesError`, `GapError` or another `InputError`. A search
-    that fails or ends on the boundary raises nothing: see `status` and `verdicts` in the result.
+    Returns
+    -------
+    ArimaFit
+        A search that fails or ends on the boundary raises nothing: see `status` and `verdicts`.
+
+    Raises
+    ------
+    ConstantSeriesError, ShortSeriesError, GapError or another InputError
+
+    Examples
+    --------
+    >>> shocks = np.random.default_rng(0).normal(size=2001)
+    >>> fit = graduation.fit_arima(np.cumsum(shocks[1:] - 0.6 * shocks[:-1]), (0, 1, 1))
+    >>> fit.model.ma.round(1), fit.forecast(5)
+    (array([0.6]), <ArimaForecast: steps=5>)
     """
     values = as_series(series)
     controls = controls or ArimaControls()

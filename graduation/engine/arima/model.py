@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import astuple, dataclass
 from functools import cached_property
 from numbers import Integral
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike
 from graduation.arrays import Floats
 from graduation.engine.arima.errors import InvalidOrdersError, InvalidParametersError
 from graduation.engine.arima.lag_polynomials import lag_polynomial, smallest_root, to_partials
+from graduation.engine.inputs import numbers
+from graduation.engine.results import Result, result
 from graduation.errors import LimitError
 
 KINDS = ("ar", "ma", "seasonal_ar", "seasonal_ma")
@@ -109,6 +111,12 @@ class ArimaOrders:
         ends = [0, self.p, self.p + self.q, self.p + self.q + self.P, self.parameter_count]
         return {kind: slice(ends[i], ends[i + 1]) for i, kind in enumerate(KINDS)}
 
+    @property
+    def names(self) -> list[str]:
+        """Of the parameters, in their order: ar1, ar2, ma1, sar1, sma1 and so on."""
+        symbols = zip(KINDS, ("ar", "ma", "sar", "sma"), strict=True)
+        return [f"{symbol}{lag + 1}" for kind, symbol in symbols for lag in range(self.count(kind))]
+
     def factors(self, parameters: Floats) -> dict[str, Floats]:
         """The four polynomials in the lag operator."""
         return {
@@ -152,8 +160,8 @@ class ArimaOrders:
         return f"({self.p},{self.d},{self.q}){seasonal}"
 
 
-@dataclass(frozen=True)
-class ArimaModel:
+@result
+class ArimaModel(Result):
     """phi(B) Phi(B^s) (w - c) = theta(B) Theta(B^s) a, where w is the differenced series.
 
     Every polynomial is 1 - c1 B - c2 B^2 - ..., as in Box and Jenkins (1976), so the
@@ -171,7 +179,7 @@ class ArimaModel:
         cls, orders: ArimaOrders, parameters: ArrayLike, constant: float, variance: float
     ) -> Self:
         """A model from known values, which are checked."""
-        values = np.array(parameters, dtype=float)
+        values = numbers("the parameters", parameters)
         # Rounding can carry parameters that were fitted on the boundary a little past it.
         orders.check(values, nearest_root=0.999)
         if not (np.isfinite(constant) and 0 <= variance < np.inf):
@@ -195,3 +203,9 @@ class ArimaModel:
     @property
     def seasonal_ma(self) -> Floats:
         return self.parameters[self.orders.slices["seasonal_ma"]]
+
+    def _facts(self) -> dict[str, object]:
+        return {"orders": self.orders, "constant": self.constant, "variance": self.variance}
+
+    def _columns(self) -> dict[str, Any]:
+        return {"parameter": [*self.orders.names, "c"], "value": [*self.parameters, self.constant]}

@@ -1,6 +1,6 @@
 """Are the residuals white noise? (Ljung and Box 1978; McLeod 1978; NAG's G13ASF.)"""
 
-from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -8,13 +8,14 @@ from graduation.arrays import Floats
 from graduation.engine.arima.lag_polynomials import Divisor
 from graduation.engine.arima.model import ArimaModel
 from graduation.engine.arima.preliminary import autocorrelations
+from graduation.engine.results import Result, result
 from graduation.errors import InputError, LimitError
 
 MOST_LAGS = 2000
 
 
-@dataclass(frozen=True)
-class ResidualCheck:
+@result
+class ResidualCheck(Result):
     """Residual autocorrelations at lags 1, 2, ..., and the Ljung-Box test on them.
 
     `se` allows for the estimation of the parameters. `p_value` is NaN if `df` is below 1.
@@ -25,6 +26,13 @@ class ResidualCheck:
     ljung_box: float
     df: int
     p_value: float
+
+    def _facts(self) -> dict[str, object]:
+        return {"ljung_box": self.ljung_box, "df": self.df, "p_value": self.p_value}
+
+    def _columns(self) -> dict[str, Any]:
+        lags = np.arange(1, len(self.se) + 1)
+        return {"lag": lags, "autocorrelation": self.autocorrelations, "se": self.se}
 
 
 def check_residuals(residuals: Floats, model: ArimaModel, lags: int | None) -> ResidualCheck:

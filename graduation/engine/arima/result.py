@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 from math import log, nan, pi
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from graduation.engine.arima.model import ArimaModel, ArimaOrders
 from graduation.engine.arima.residual_checks import ResidualCheck, check_residuals
 from graduation.engine.arima.state import ArimaForecast, ArimaState, state_set
 from graduation.engine.arima.sum_of_squares import DifferencedSeries, Filter
+from graduation.engine.results import Result, result
 
 Method = Literal["ls", "ml"]
 BOUNDARY_ROOT = 1.001
@@ -37,8 +38,8 @@ class ArimaCandidate:
     aicc: float
 
 
-@dataclass(frozen=True)
-class ArimaFit:
+@result
+class ArimaFit(Result):
     """The estimates, their precision, the series behind them, and the state for forecasting.
 
     `gradient` (G, half the gradient of S), `hessian` (H, half its Gauss-Newton Hessian),
@@ -52,6 +53,8 @@ class ArimaFit:
     `log_likelihood` is the exact one of the differenced series under either method.
     `verdicts` has the keys ar, ma, seasonal_ar and seasonal_ma. `candidates` lists the models
     tried, best first, when the orders were chosen.
+
+    Its table has a row for each parameter and for the constant, whose se is NaN if it is fixed.
     """
 
     state: ArimaState
@@ -127,6 +130,19 @@ class ArimaFit:
     def check_residuals(self, lags: int | None = None) -> ResidualCheck:
         """Autocorrelations and the Ljung-Box test; by default on 10 lags, or two seasons."""
         return check_residuals(self.forecast_errors, self.model, lags)
+
+    def _facts(self) -> dict[str, object]:
+        return {
+            "orders": self.orders,
+            "method": self.method,
+            "status": self.status,
+            "aicc": self.aicc,
+        }
+
+    def _columns(self) -> dict[str, Any]:
+        names, values = self.model._columns().values()
+        se = self.se if self.constant_estimated else np.append(self.se, nan)
+        return {"parameter": names, "estimate": values, "se": se}
 
 
 def log_likelihood(objective: float, count: int) -> float:

@@ -1,8 +1,6 @@
 """The state set: all that forecasts need of the past (NAG's G13AGF and G13AHF)."""
 
-from dataclasses import dataclass
-from statistics import NormalDist
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,24 +10,41 @@ from graduation.engine.arima.differencing import as_series
 from graduation.engine.arima.errors import InvalidParametersError
 from graduation.engine.arima.lag_polynomials import Divisor, lag_polynomial
 from graduation.engine.arima.model import ArimaModel, ArimaOrders
+from graduation.engine.inputs import normal_quantile
+from graduation.engine.results import Result, result
 from graduation.errors import InputError, LimitError
 
 LONGEST_FORECAST = 100_000
 
 
-@dataclass(frozen=True)
-class ArimaForecast:
-    """Forecasts 1, 2, ... steps ahead. The standard errors take the parameters as known."""
+@result
+class ArimaForecast(Result):
+    """Forecasts 1, 2, ... steps ahead. The standard errors take the parameters as known.
+
+    Its table has 95% limits.
+    """
 
     values: Floats
     se: Floats
 
     def interval(self, level: float = 0.95) -> tuple[Floats, Floats]:
         """The lower and upper limits of the normal prediction intervals."""
-        if not 0 < level < 1:
-            raise InputError(f"the level must be between 0 and 1, not {level:g}.")
-        width = -NormalDist().inv_cdf((1 - level) / 2) * self.se
+        width = normal_quantile(level) * self.se
         return self.values - width, self.values + width
+
+    def _facts(self) -> dict[str, object]:
+        return {"steps": len(self.values)}
+
+    def _columns(self) -> dict[str, Any]:
+        lower, upper = self.interval()
+        steps = np.arange(1, len(self.values) + 1)
+        return {
+            "step": steps,
+            "forecast": self.values,
+            "se": self.se,
+            "lower": lower,
+            "upper": upper,
+        }
 
 
 def part_lengths(orders: ArimaOrders) -> dict[str, int]:
@@ -42,8 +57,8 @@ def part_lengths(orders: ArimaOrders) -> dict[str, int]:
     }
 
 
-@dataclass(frozen=True)
-class ArimaState:
+@result
+class ArimaState(Result):
     """A model and its state set at the end of a series.
 
     `values` holds, oldest first in each part: the last sP differenced values; the d + sD values
@@ -94,6 +109,13 @@ class ArimaState:
             recursion.advance(0.0)
         weights = shock_weights(self.model, steps)
         return ArimaForecast(values, self.model.variance**0.5 * np.sqrt(np.cumsum(weights**2)))
+
+    def _facts(self) -> dict[str, object]:
+        return {"orders": self.model.orders, "values": len(self.values)}
+
+    def _columns(self) -> dict[str, Any]:
+        lengths = part_lengths(self.model.orders)
+        return {"part": np.repeat(list(lengths), list(lengths.values())), "value": self.values}
 
 
 def shock_weights(model: ArimaModel, count: int) -> Floats:

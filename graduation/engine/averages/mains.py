@@ -8,6 +8,7 @@ from functools import reduce
 import numpy as np
 
 from graduation.arrays import Floats
+from graduation.engine.inputs import row
 from graduation.errors import InputError, LimitError
 
 MAX_WEIGHT = 100
@@ -19,7 +20,22 @@ _SPENCER_FACTORS = {
 
 
 def henderson(terms: int) -> tuple[Fraction, ...]:
-    """Henderson's (1916) average: exact for cubics, with the least third differences."""
+    """Henderson's (1916) average: exact for cubics, with the least third differences.
+
+    Parameters
+    ----------
+    terms : int
+        Its length: odd, from 3 up.
+
+    Returns
+    -------
+    tuple of Fraction, `terms` long
+
+    Examples
+    --------
+    >>> [str(weight) for weight in graduation.henderson(5)]
+    ['-21/286', '42/143', '80/143', '42/143', '-21/286']
+    """
     if not isinstance(terms, int | np.integer) or terms < 3 or terms % 2 == 0:
         raise InputError(f"Henderson's average has an odd number of terms from 3 up, not {terms}.")
     a = int(terms) // 2
@@ -33,7 +49,22 @@ def henderson(terms: int) -> tuple[Fraction, ...]:
 
 
 def spencer(terms: int) -> tuple[Fraction, ...]:
-    """Spencer's (1904) summation formula of 15 or 21 terms, exact for cubics."""
+    """Spencer's (1904) summation formula, exact for cubics.
+
+    Parameters
+    ----------
+    terms : int
+        15 or 21.
+
+    Returns
+    -------
+    tuple of Fraction, `terms` long
+
+    Examples
+    --------
+    >>> [int(320 * weight) for weight in graduation.spencer(15)[:8]]
+    [-3, -6, -5, 3, 21, 46, 67, 74]
+    """
     if terms not in _SPENCER_FACTORS:
         raise InputError(f"Spencer's averages have 15 or 21 terms, not {terms}.")
     first, *sums = _SPENCER_FACTORS[terms]
@@ -43,7 +74,8 @@ def spencer(terms: int) -> tuple[Fraction, ...]:
 def exact_main(main: Sequence[Fraction | float] | Floats, a: int) -> tuple[Fraction, ...]:
     """All 2a + 1 weights as fractions, from either all of them or the first a + 1."""
     try:
-        weights = [w if isinstance(w, Fraction) else Fraction(repr(float(w))) for w in main]
+        given = zip(main, row("the main average", main).tolist(), strict=True)  # type: ignore[arg-type]
+        weights = [w if isinstance(w, Fraction) else Fraction(repr(value)) for w, value in given]
     except (TypeError, ValueError, OverflowError):
         raise InputError("the main average must be a list of finite numbers.") from None
     if len(weights) == a + 1:

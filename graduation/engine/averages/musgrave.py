@@ -15,11 +15,27 @@ from graduation.errors import InputError
 def musgrave_weights(
     main: Sequence[Fraction | float] | Floats, *, ratio: float | None = None
 ) -> Weights:
-    """A symmetric average of 2a + 1 terms with Musgrave's (1964) tails.
+    """A symmetric average with Musgrave's (1964) tails, the end weights of X-11.
 
     They give the least expected revision when the series is a straight line plus noise, and are
-    exact only for constants. `ratio` is X-11's I/C, the mean absolute change of the noise over
-    that of the trend; by default it is X-11's own for Henderson's average of this length.
+    exact only for constants.
+
+    Parameters
+    ----------
+    main : sequence (2a + 1,)
+        The symmetric main average.
+    ratio : float, optional
+        X-11's I/C, the mean absolute change of the noise over that of the trend; by default X-11's
+        own for Henderson's average of this length.
+
+    Returns
+    -------
+    Weights
+
+    Examples
+    --------
+    >>> graduation.musgrave_weights(graduation.henderson(13)).table[:3, 0].round(3)
+    array([0.421, 0.353, 0.244])
     """
     if len(main) < 3 or len(main) % 2 == 0:
         raise InputError(f"the main average needs an odd number of terms, not {len(main)}.")

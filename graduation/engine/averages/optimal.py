@@ -41,10 +41,27 @@ def optimal_weights(
     Appendix 1 defines it so; section 1.1 prints another formula). The report's Cholesky
     factorisations lose up to 13 digits, and are not used.
 
-    With `main` (2a + 1 symmetric weights, or the first a + 1) only the tails are optimised, and m
-    is needed only for TRACE. Fractions are taken exactly, and floats as the decimals they print
-    as. With `certify=False` the work is done in double precision alone: many times quicker, and
-    good to about 1e-8.
+    Parameters
+    ----------
+    a, degree, z : int
+        The tail length, the degree G, and the order of the differences.
+    m : int, optional
+        The number of observations, more than 2a + z. With `main` it is needed only for TRACE.
+    main : sequence (2a + 1,) or its first a + 1, optional
+        A symmetric main average, for which only the tails are optimised. Fractions are taken
+        exactly, and floats as the decimals they print as.
+    certify : bool
+        With False the work is done in double precision alone: many times quicker, and good to
+        about 1e-8.
+
+    Returns
+    -------
+    Weights
+
+    Examples
+    --------
+    >>> graduation.optimal_weights(3, 2, 1, 50)
+    <Weights: a=3, degree=2, z=1, trace=9.03714>
     """
     check_settings(a, degree, z, m)
     a, degree, z, m = int(a), int(degree), int(z), None if m is None else int(m)

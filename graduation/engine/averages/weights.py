@@ -1,21 +1,22 @@
 """A table of weights, and its rounding to the integers of the 1984 result files."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Context, Decimal
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
 from graduation.arrays import Floats, Ints
 from graduation.engine.averages.rationals import Integers, Rationals
+from graduation.engine.results import Result, result
 
 PRINT_SCALE = 100_000
 _TRACE_DIGITS = Context(prec=6, rounding=ROUND_HALF_UP)
 
 
-@dataclass(frozen=True, eq=False)
-class Weights:
+@result
+class Weights(Result):
     """A moving average of 2a + 1 terms with its tails, each exact up to `degree`.
 
     `table` has 2a + 1 rows and a + 1 columns. Column t (from 0) graduates value t from the first
@@ -41,6 +42,10 @@ class Weights:
         self.table.setflags(write=False)
         self.printed.setflags(write=False)
 
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state)
+        self.__post_init__()
+
     @property
     def a(self) -> int:
         """The number of tails at each end."""
@@ -50,6 +55,13 @@ class Weights:
     def main(self) -> Floats:
         """The 2a + 1 weights of the main average."""
         return self.table[:, -1]
+
+    def _facts(self) -> dict[str, object]:
+        return {"a": self.a, "degree": self.degree, "z": self.z, "trace": self.trace}
+
+    def _columns(self) -> dict[str, Any]:
+        tails = {f"tail_{t + 1}": self.table[:, t] for t in range(self.a)}
+        return {"term": np.arange(1, len(self.table) + 1), **tails, "main": self.main}
 
 
 def rounded_floats(table: Floats) -> Ints:

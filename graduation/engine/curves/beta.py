@@ -136,6 +136,22 @@ def _start_to_50(ages: Floats, rates: Floats, exposures: Floats | None) -> Start
     return Start(start.parameters[..., :4], start.from_moments)
 
 
+def _total_and_mean(p: Floats) -> tuple[Floats, Floats]:
+    return p[0], p[2]
+
+
+def _function_to_50(p: Floats, x: Floats) -> Floats:
+    return _function(_with_end(p), x)
+
+
+def _guesses_to_50(moments: Moments) -> list[list[Floats]]:
+    return [guess[:4] for guess in _guesses(moments, FIXED_END)]
+
+
+def _textbook_to_50(p: Floats) -> dict[str, Floats]:
+    return _textbook(_with_end(p))
+
+
 BETA = Curve(
     name="beta",
     parameters=("R", "M", "Y", "S", "B"),
@@ -148,9 +164,10 @@ BETA = Curve(
     derivatives=_derivatives,
     guesses=_guesses,
     start_rule=_start,
-    total_and_mean=lambda p: (p[0], p[2]),
+    total_and_mean=_total_and_mean,
     to_textbook=_textbook,
     bounds={"B": (-np.inf, 1e7)},
+    positive=("R", "S"),
 )
 
 BETA_TO_50 = Curve(
@@ -158,10 +175,11 @@ BETA_TO_50 = Curve(
     parameters=BETA.parameters[:4],
     meanings=BETA.meanings[:4],
     formula=(BETA.formula[0], BETA.formula[1] + " = 50"),
-    function=lambda p, x: _function(_with_end(p), x),
+    function=_function_to_50,
     derivatives=_derivatives_to_50,
-    guesses=lambda moments: [guess[:4] for guess in _guesses(moments, FIXED_END)],
+    guesses=_guesses_to_50,
     start_rule=_start_to_50,
     total_and_mean=BETA.total_and_mean,
-    to_textbook=lambda p: _textbook(_with_end(p)),
+    to_textbook=_textbook_to_50,
+    positive=BETA.positive,
 )

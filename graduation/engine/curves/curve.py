@@ -2,12 +2,15 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from graduation.arrays import Bools, Floats
 from graduation.engine.curves.moments import Moments
+from graduation.engine.inputs import numbers
+from graduation.engine.results import Result, result
 
 
 @dataclass(frozen=True)
@@ -23,8 +26,8 @@ Derivatives = Callable[[Floats, Floats], tuple[Floats, Sequence[Floats]]]
 StartRule = Callable[[Floats, Floats, Floats | None], Start]
 
 
-@dataclass(frozen=True, eq=False)
-class Curve:
+@result
+class Curve(Result):
     """A family of curves f(x) with named parameters.
 
     The methods take one set of parameters (k,) or many (..., k). The callable fields, which define
@@ -48,6 +51,10 @@ class Curve:
     skew: Callable[[Floats], Floats] | None = None
     """For families that continue into their mirror images: negative on the mirrored side."""
     bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    positive: tuple[str, ...] = ()
+    """The parameters that cannot reach zero, and are pooled as logarithms."""
+    humped: bool = True
+    """Whether it rises and falls, so that the data must show most of it to tell its total."""
 
     @property
     def has_start(self) -> bool:
@@ -57,19 +64,19 @@ class Curve:
     def values(self, parameters: ArrayLike, x: ArrayLike) -> Floats:
         """The curve (..., n) at x, which is (n,) or (..., n)."""
         with np.errstate(all="ignore"):
-            return self.function(_against_x(parameters), np.asarray(x, dtype=float))
+            return self.function(_against_x(parameters), numbers("x", x, copy=False))
 
     def values_and_jacobian(self, parameters: ArrayLike, x: ArrayLike) -> tuple[Floats, Floats]:
         """The curve (..., n) and its derivatives (..., n, k)."""
         with np.errstate(all="ignore"):
-            values, columns = self.derivatives(_against_x(parameters), np.asarray(x, dtype=float))
+            values, columns = self.derivatives(_against_x(parameters), numbers("x", x, copy=False))
         return values, np.stack(columns, axis=-1)
 
     def start(self, ages: ArrayLike, rates: ArrayLike, exposures: ArrayLike | None = None) -> Start:
         """Start values for rates (..., n) at single ages; a NaN rate is left out."""
-        ages, rates = np.asarray(ages, dtype=float), np.asarray(rates, dtype=float)
+        ages, rates = numbers("the ages", ages), numbers("the rates", rates)
         if exposures is not None:
-            exposures = np.asarray(exposures, dtype=float)
+            exposures = numbers("the exposures", exposures)
         with np.errstate(all="ignore"):
             if self.start_rule is not None:
                 return self.start_rule(ages, rates, exposures)
@@ -92,12 +99,24 @@ class Curve:
             return np.zeros(first.shape[1:], dtype=bool)
         return self.skew(first) < 0
 
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+    def _facts(self) -> dict[str, object]:
+        return {"name": self.name, "parameters": " ".join(self.parameters)}
+
+    def _columns(self) -> dict[str, Any]:
+        return {
+            "parameter": self.parameters,
+            "meaning": self.meanings or [""] * len(self.parameters),
+        }
+
 
 def _first(parameters: ArrayLike) -> Floats:
-    return np.moveaxis(np.asarray(parameters, dtype=float), -1, 0)
+    return np.moveaxis(numbers("the parameters", parameters), -1, 0)
 
 
 def _against_x(parameters: ArrayLike) -> Floats:
-    array = np.asarray(parameters, dtype=float)
+    array = numbers("the parameters", parameters, copy=False)
     # One set unpacks into scalars, which are several times cheaper than arrays of one element.
     return array if array.ndim == 1 else _first(array)[..., None]

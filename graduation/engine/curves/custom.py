@@ -24,13 +24,36 @@ def custom_curve(
     name: str = "user",
     formula: Sequence[str] = (),
 ) -> Curve:
-    """Make a `Curve` of `curve(p, x)`, which gives one value for each of an array of x.
+    """Make a `Curve` of your own function, for any of the three fits (Berge 1974, FFFF).
 
-    `parameters` is their names, or their number (they are then p1, p2, ...). `gradient(p, x)` gives
-    one row for each x and one column for each parameter, or a list with one entry for each
-    parameter; without it the derivatives are numerical. `start(ages, rates, exposures)` gives start
-    values for one schedule; `exposures` may be None. The curve may be NaN or infinite where the
-    parameters are impossible: a fit steps back from there.
+    The curve, and its fits, can be pickled if the functions can.
+
+    Parameters
+    ----------
+    curve : callable
+        `curve(p, x)` gives one value for each of an array of x (n,). It may be NaN or infinite
+        where the parameters are impossible: a fit steps back from there.
+    parameters : sequence of str, or int
+        Their k names, or their number; they are then p1, p2, ...
+    gradient : callable, optional
+        `gradient(p, x)` gives an array (n, k), or a list with one entry for each parameter.
+        Without it the derivatives are numerical.
+    start : callable, optional
+        `start(ages, rates, exposures)` gives start values (k,) for one schedule; `exposures` may
+        be None.
+    name : str
+    formula : sequence of str
+        Lines to show in reports.
+
+    Returns
+    -------
+    Curve
+
+    Examples
+    --------
+    >>> growth = graduation.custom_curve(lambda p, x: p[0] * p[1] ** x, ["size", "factor"])
+    >>> growth.values([3, 2], [0, 1, 2])
+    array([ 3.,  6., 12.])
     """
     if isinstance(parameters, int):
         parameters = [f"p{number}" for number in range(1, parameters + 1)]
@@ -42,7 +65,7 @@ def custom_curve(
         name=name,
         parameters=names,
         formula=tuple(formula),
-        function=lambda p, x: _each_set(plain.values, 1, p, x)[0],
+        function=plain.function,
         derivatives=plain.derivatives,
         start_rule=None if start is None else plain.starts,
     )
@@ -63,6 +86,10 @@ class _Plain:
         if values.ndim:
             raise _wrong_shape("curve", values, f"one value for each of the {x.size} x values")
         return np.full(x.shape, values)
+
+    def function(self, p: Floats, x: Floats) -> Floats:
+        values: Floats = _each_set(self.values, 1, p, x)[0]
+        return values
 
     def derivatives(self, p: Floats, x: Floats) -> tuple[Floats, list[Floats]]:
         values, *columns = _each_set(self._values_and_columns, 1 + self.count, p, x)

@@ -77,6 +77,14 @@ def _textbook(p: Floats) -> dict[str, Floats]:
     return {"R": total, "k": variance / gap**2, "c": 1 / gap, "d": variance / gap - mean}
 
 
+def _total_and_mean(p: Floats) -> tuple[Floats, Floats]:
+    return p[0], p[1]
+
+
+def _skew(p: Floats) -> Floats:
+    return np.asarray(p[1] - p[3])
+
+
 GAMMA = Curve(
     name="gamma",
     parameters=("R", "Y", "S", "M"),
@@ -89,7 +97,8 @@ GAMMA = Curve(
     derivatives=_derivatives,
     guesses=_guesses,
     start_rule=_moment_start,
-    total_and_mean=lambda p: (p[0], p[1]),
+    total_and_mean=_total_and_mean,
     to_textbook=_textbook,
-    skew=lambda p: p[1] - p[3],
+    skew=_skew,
+    positive=("R", "S"),
 )

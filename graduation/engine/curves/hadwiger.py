@@ -85,6 +85,14 @@ def _textbook(p: Floats) -> dict[str, Floats]:
     return {"R": p[0], "H": 1 / skew, "T": width / skew, "d": width / skew - p[3]}
 
 
+def _total_and_mean(p: Floats) -> tuple[Floats, Floats]:
+    return p[0], p[3]
+
+
+def _skew(p: Floats) -> Floats:
+    return np.asarray(p[3] - p[2])
+
+
 HADWIGER = Curve(
     name="hadwiger",
     parameters=("R", "S", "M", "D"),
@@ -97,7 +105,8 @@ HADWIGER = Curve(
     derivatives=_derivatives,
     guesses=_guesses,
     start_rule=_yntema_start,
-    total_and_mean=lambda p: (p[0], p[3]),
+    total_and_mean=_total_and_mean,
     to_textbook=_textbook,
-    skew=lambda p: p[3] - p[2],
+    skew=_skew,
+    positive=("R", "S"),
 )

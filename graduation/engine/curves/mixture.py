@@ -61,4 +61,5 @@ MIXTURE = Curve(
     guesses=_guesses,
     total_and_mean=_total_and_mean,
     to_textbook=_textbook,
+    positive=("R1", "S1", "R2", "S2"),
 )

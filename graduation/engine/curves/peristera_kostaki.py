@@ -52,4 +52,5 @@ PERISTERA_KOSTAKI = Curve(
     derivatives=_derivatives,
     guesses=_guesses,
     total_and_mean=_total_and_mean,
+    positive=("C", "S1", "S2"),
 )

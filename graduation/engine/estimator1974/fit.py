@@ -9,6 +9,7 @@ from graduation.arrays import Floats
 from graduation.engine.curves import Curve, find_curve
 from graduation.engine.estimator1974.least_squares import Fit1974, Task, estimate, usual_steps
 from graduation.engine.estimator1974.trimming import prepare
+from graduation.engine.inputs import numbers
 from graduation.errors import InputError
 
 
@@ -25,14 +26,34 @@ def fit_1974(
 ) -> Fit1974:
     """Fit a curve to rates at single ages just as a card deck does (Berge 1974).
 
-    `weights` is "chi2" (exposure over rate; the default with exposures), "ols" (all 1) or one
-    weight for each age. Zero rates are left out, and with `trim` so are rates that rest on fewer
-    than five events. NELMIN searches from `start` (by default the curve's 1974 rule) with a first
-    simplex of edges `steps`; unlike the original, Marquardt's method then finishes the search.
-    Data that cannot be fitted give a result whose `status` says why.
+    NELMIN searches first; unlike the original, Marquardt's method then finishes the search.
+
+    Parameters
+    ----------
+    ages, rates, exposures : arrays (n,)
+        The ages rise. Zero rates are left out; nothing may be missing.
+    curve : str or Curve
+    weights : "chi2", "ols" or array (n,), optional
+        Exposure over rate (the default with exposures), all 1, or one for each age.
+    trim : bool
+        Leave out the rates that rest on fewer than five events.
+    start, steps : arrays (k,), optional
+        Where NELMIN starts, by default from the curve's 1974 rule, and its first simplex's edges.
+
+    Returns
+    -------
+    Fit1974
+        Data that cannot be fitted give a result whose `status` says why.
+
+    Examples
+    --------
+    >>> ages = np.arange(15, 50)
+    >>> fit = graduation.fit_1974(ages, 0.125 * np.exp(-(((ages - 30) / 7) ** 2)))
+    >>> fit.converged, fit.parameters.round(1)
+    (True, array([ 1.6, 24.5, 30. , 30. ]))
     """
     family = find_curve(curve)
-    size, count = len(family.parameters), np.size(ages)
+    size, count = len(family.parameters), numbers("the ages", ages).size
     x = _vector("ages", ages, count, signed=True)
     if (np.diff(x) <= 0).any():
         raise InputError("the ages are not in rising order.", mend="Sort them, each age once.")
@@ -64,10 +85,7 @@ def _weighting(
 
 
 def _vector(name: str, values: ArrayLike, count: int, *, signed: bool = False) -> Floats:
-    try:
-        array = np.array(values, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError(f"the {name} are not numbers.") from None
+    array = numbers(f"the {name}", values)
     if array.shape != (count,):
         raise InputError(f"the {name} have shape {array.shape}.", mend=f"Give {count} values.")
     if not np.isfinite(array).all() or (not signed and (array < 0).any()):

@@ -7,6 +7,7 @@ estimates do not depend on a stopping rule that the note does not record.
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from graduation.engine.estimator1974.trimming import DataSet
 from graduation.engine.fitting.marquardt_batch import SearchLimits, minimise
 from graduation.engine.fitting.objective import Batch
 from graduation.engine.fitting.verdicts import CovarianceStatus, Status
+from graduation.engine.results import Result, result
 
 # NELMIN stops when its values agree to this share of the objective of a curve that is all zero.
 _AGREEMENT = 1e-9
@@ -36,8 +38,8 @@ class Task:
     start: Floats | None = None
 
 
-@dataclass(frozen=True)
-class Fit1974:
+@result
+class Fit1974(Result):
     """A fit by the 1974 estimator. Whatever could not be computed is NaN.
 
     `parameters` are where the search ended, and are estimates only if it `converged`.
@@ -69,6 +71,13 @@ class Fit1974:
     def icount(self) -> int:
         """NELMIN's restarts times 10,000, plus its evaluations of the objective."""
         return 10_000 * self.restarts + self.evaluations
+
+    def _facts(self) -> dict[str, object]:
+        return {"curve": self.curve.name, "status": self.status.name, "minimum": self.minimum}
+
+    def _columns(self) -> dict[str, Any]:
+        estimates = {"start": self.start, "estimate": self.parameters, "se": self.standard_errors}
+        return {"parameter": self.curve.parameters, **estimates}
 
 
 def usual_steps(parameters: int) -> Floats:

@@ -1,6 +1,7 @@
 """Fitting curves to many schedules of rates at once, and to any x and y."""
 
-from graduation.engine.fitting.fit import CANDIDATES, CurveChoice, choose_curve, fit_schedules
+from graduation.engine.fitting.choice import CANDIDATES, CurveChoice, choose_curve
+from graduation.engine.fitting.fit import fit_schedules
 from graduation.engine.fitting.regression import fit_curve
 from graduation.engine.fitting.result import CurveFits
 from graduation.engine.fitting.schedules import Method, Schedules

@@ -1,22 +1,21 @@
 """Fitting a curve to many schedules at once, in chunks of bounded memory."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from graduation.arrays import Floats, Ints
+from graduation.arrays import Ints
 from graduation.engine.curves import Curve
 from graduation.engine.fitting.multistart import SIMPLE_PARAMETERS, CurveSetup, search
-from graduation.engine.fitting.pooling import pool_schedules
+from graduation.engine.fitting.pooling import pool_numbers, pool_schedules
 from graduation.engine.fitting.result import CurveFits
 from graduation.engine.fitting.schedules import Method, Schedules
 from graduation.engine.fitting.summary import Estimates, summarise
 from graduation.engine.fitting.verdicts import Remark, Status
 from graduation.errors import InputError
 
-CANDIDATES = ("hadwiger", "gamma", "beta", "peristera-kostaki", "mixture")
 _CHUNK_CELLS = 140_000
 # A user's function is called once for each schedule, so its chunks are small to show progress.
 _USER_CHUNK = 50
@@ -33,16 +32,40 @@ def fit_schedules(
     pools: ArrayLike | None = None,
     advance: Callable[[int], None] | None = None,
 ) -> CurveFits:
-    """Fit a curve to each schedule. One that cannot be fitted gets a `status` that says why.
+    """Fit a curve to each of many schedules of rates (Berge 1974, with Poisson likelihood added).
 
-    method: "poisson" (the default with exposures), or Berge's "chi2" or "ols", which leave out
-        zero rates as a deck with KT=1 does.
-    start: values for all schedules; the built-in curves need none.
-    fixed: parameters to hold at given values, by name.
-    scale: multiply the covariances by the dispersion.
-    pools: a label for each schedule. Those with the same label borrow strength from each other
-        by empirical Bayes, and their covariances are posterior ones.
-    advance: called with the number of schedules just finished.
+    Parameters
+    ----------
+    schedules : Schedules, m of them
+    curve : str or Curve
+        hadwiger, gamma, beta, beta50, mixture, peristera-kostaki, or one from `custom_curve`.
+    method : "poisson", "chi2" or "ols", optional
+        Poisson likelihood is the default with exposures. Berge's two leave out zero rates, as a
+        deck with KT=1 does.
+    start : array (k,), optional
+        Values for all schedules; the built-in curves need none.
+    fixed : mapping, optional
+        Parameters to hold at given values, by name.
+    scale : bool
+        Multiply the covariances by the dispersion.
+    pools : array (m,), optional
+        A label for each schedule. Those with the same label borrow strength from each other by
+        empirical Bayes, and their covariances are posterior ones.
+    advance : callable, optional
+        Called with the number of schedules just finished.
+
+    Returns
+    -------
+    CurveFits
+        A schedule that cannot be fitted gets a `status` that says why.
+
+    Examples
+    --------
+    >>> ages = np.arange(15, 50)
+    >>> births = np.rint(500 * np.exp(-(((ages - 30) / 7) ** 2)))
+    >>> fits = graduation.fit_schedules(graduation.Schedules.of(ages, events=births, exposure=4000))
+    >>> fits.total.round(2), fits.mean_age.round(1)
+    (array([1.55]), array([30.]))
     """
     model, method = CurveSetup.of(curve, start, fixed), schedules.method(method)
     if scale and schedules.exposure is None:
@@ -53,7 +76,7 @@ def fit_schedules(
         raise InputError("pooling rests on the Poisson likelihood.", mend=mend)
     if not len(schedules):
         raise InputError("there are no schedules to fit.")
-    numbers = np.arange(len(schedules)) if pools is None else _pool_numbers(pools, len(schedules))
+    numbers = np.arange(len(schedules)) if pools is None else pool_numbers(pools, len(schedules))
     order = np.argsort(numbers, kind="stable")
     size = _CHUNK_CELLS // len(schedules.single_ages) if model.curve.guesses else _USER_CHUNK
     if len(model.start) > SIMPLE_PARAMETERS:
@@ -65,14 +88,7 @@ def fit_schedules(
             parts.append(_fit_chunk(model, schedules.take(rows), method, together, scale))
         if advance:
             advance(len(rows))
-    return CurveFits.joined(parts).take(np.argsort(order))
-
-
-def _pool_numbers(pools: ArrayLike, count: int) -> Ints:
-    labels = np.asarray(pools)
-    if labels.shape != (count,):
-        raise InputError(f"there are {labels.size} pool labels for {count} schedules.")
-    return np.unique(labels, return_inverse=True)[1]
+    return replace(CurveFits.joined(parts).take(np.argsort(order)), schedules=schedules)
 
 
 def _chunks(order: Ints, pools: Ints, size: int) -> Iterator[Ints]:
@@ -105,26 +121,3 @@ def _fit_chunk(
     empty = np.isin(obstacles, [Status.ALL_ZERO, Status.NO_DATA])
     remarks = np.where(pooled, int(Remark.NO_EVENTS) * empty, int(Remark.NOT_POOLED))
     return replace(fits, remarks=fits.remarks | remarks)
-
-
-@dataclass(frozen=True)
-class CurveChoice:
-    """Several curves fitted to the same schedules; `chosen[i]` indexes the best for schedule i."""
-
-    candidates: tuple[CurveFits, ...]
-    chosen: Ints
-
-    @property
-    def aic(self) -> Floats:
-        """(schedules, candidates), NaN where a fit failed."""
-        return np.column_stack([fits.aic for fits in self.candidates])
-
-
-def choose_curve(candidates: Sequence[CurveFits], *, pools: ArrayLike | None = None) -> CurveChoice:
-    """The converged fit with the lowest AIC, for each schedule or, with `pools`, for each pool."""
-    count = len(candidates[0])
-    numbers = np.arange(count) if pools is None else _pool_numbers(pools, count)
-    failures = np.array([np.bincount(numbers, ~fits.converged) for fits in candidates])
-    aic = np.array([np.bincount(numbers, np.nan_to_num(fits.aic)) for fits in candidates])
-    best = np.where(failures == failures.min(axis=0), aic, np.inf).argmin(axis=0)
-    return CurveChoice(tuple(candidates), best[numbers])

@@ -15,6 +15,7 @@ from graduation.engine.fitting.objective import Batch
 from graduation.engine.fitting.schedules import Method, Schedules
 from graduation.engine.fitting.small_systems import diagonal, inverse
 from graduation.engine.fitting.verdicts import Status
+from graduation.engine.inputs import numbers
 from graduation.errors import InputError
 
 _SETTINGS = SearchLimits()
@@ -42,7 +43,7 @@ class CurveSetup:
             raise InputError(cause, mend=f"Its parameters are {listed}.")
         if start is None and not curve.has_start:
             raise InputError("this curve has no rule for start values.", mend="Give start values.")
-        first = np.full(len(names), np.nan) if start is None else np.array(start, dtype=float)
+        first = np.full(len(names), np.nan) if start is None else numbers("the start values", start)
         if first.shape != (len(names),):
             cause = f"there are {first.size} start values for {len(names)} parameters."
             raise InputError(cause, mend=f"Give one each for {listed}.")

@@ -8,6 +8,7 @@ regions cannot settle a covariance matrix alone, so it has a weak prior of its o
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from graduation.arrays import Bools, Floats, Ints
 from graduation.engine.curves import Curve
@@ -18,6 +19,7 @@ from graduation.engine.fitting.schedules import Schedules
 from graduation.engine.fitting.small_systems import diagonal, dot, inverse, times
 from graduation.engine.fitting.summary import Estimates
 from graduation.engine.fitting.verdicts import Status
+from graduation.errors import InputError
 
 # Before the data speak, regions are taken to differ mostly in level (by this share) and in timing
 # (by this many standard deviations of age), and otherwise as fits to this many births would by
@@ -33,7 +35,15 @@ _ROUNDS = 4
 _EM_STEPS = 15
 # A region with no births where the pool expects this many says nothing about the other regions.
 _IMPLAUSIBLE_ZERO = 10.0
-_POSITIVE = ("total", "variance", "peak rate", "width")
+
+
+def pool_numbers(pools: ArrayLike, count: int) -> Ints:
+    labels = np.asarray(pools)
+    if labels.shape != (count,):
+        raise InputError(f"there are {labels.size} pool labels for {count} schedules.")
+    if np.ma.is_masked(pools):
+        raise InputError("some pool labels are masked.", mend="Give every schedule a pool.")
+    return np.unique(labels, return_inverse=True)[1]
 
 
 def pool_schedules(model: CurveSetup, schedules: Schedules, pools: Ints) -> tuple[Estimates, Bools]:
@@ -71,8 +81,7 @@ def _common_curves(model: CurveSetup, schedules: Schedules, problem: Batch, pool
 
 
 def _shrink(problem: Batch, common: Floats, pools: Ints) -> Estimates:
-    meanings = problem.curve.meanings or [""] * len(common)
-    logged = np.array([any(word in meaning for word in _POSITIVE) for meaning in meanings])
+    logged = np.isin(problem.curve.parameters, problem.curve.positive)
     problem = replace(problem, curve=_with_logs(problem.curve, logged & ~problem.fixed))
     logged = (logged & ~problem.fixed)[:, None]
     p = np.where(logged, np.log(common), common)

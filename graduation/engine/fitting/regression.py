@@ -1,6 +1,7 @@
 """Any curve through any x and y by least squares: the general use that Berge describes."""
 
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +13,7 @@ from graduation.engine.fitting.multistart import CurveSetup
 from graduation.engine.fitting.objective import Batch
 from graduation.engine.fitting.result import CurveFits
 from graduation.engine.fitting.verdicts import CovarianceStatus, Status
+from graduation.engine.inputs import numbers
 from graduation.errors import InputError
 
 # A far start may need short first steps or long ones, and nothing tells which beforehand.
@@ -29,13 +31,33 @@ def fit_curve(
     weights: ArrayLike | None = None,
     fixed: Mapping[str, float] | None = None,
 ) -> CurveFits:
-    """Fit one curve by least squares, and return it as `CurveFits` of one row.
+    """Fit one curve to any x and y by least squares, the general use in Berge (1974).
 
-    x may come in any order and repeat. Zero and negative y are data; NaN is left out. The
-    covariance is residual-based, so only the ratios of the `weights` matter.
+    Parameters
+    ----------
+    curve : str or Curve
+    x, y : arrays (n,)
+        x may come in any order and repeat. Zero and negative y are data; NaN is left out.
+    start : array (k,), optional
+        Needed unless the curve has a rule for them.
+    weights : array (n,), optional
+        The covariance is residual-based, so only their ratios matter.
+    fixed : mapping, optional
+        Parameters to hold at given values, by name.
+
+    Returns
+    -------
+    CurveFits of one row
+
+    Examples
+    --------
+    >>> growth = graduation.custom_curve(lambda p, x: p[0] * p[1] ** x, 2)
+    >>> fit = graduation.fit_curve(growth, [0, 1, 2, 3], [3.1, 5.9, 12.1, 24.0], start=[1, 1])
+    >>> fit.parameters.round(1)
+    array([[3., 2.]])
     """
-    x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
-    w = np.ones(x.shape) if weights is None else np.asarray(weights, dtype=float)
+    x, y = numbers("x", x), numbers("y", y)
+    w = np.ones(x.shape) if weights is None else numbers("the weights", weights)
     if x.ndim != 1 or not x.shape == y.shape == w.shape:
         raise InputError("x, y and the weights must be rows of one length.")
     return _fit(CurveSetup.of(curve, start, fixed), x, y, w)
@@ -77,7 +99,8 @@ def _fit(model: CurveSetup, x: Floats, y: Floats, w: Floats) -> CurveFits:
         aic,
         span,
     )
-    return CurveFits(model.curve, "ols", *(np.array([item]) for item in (*row, *[np.nan] * 4)))
+    arrays: list[Any] = [np.array([item]) for item in (*row, *[np.nan] * 4)]
+    return CurveFits(model.curve, "ols", *arrays)
 
 
 def _search(model: CurveSetup, x: Floats, y: Floats, w: Floats) -> tuple[Minima, Floats | None]:

@@ -1,28 +1,33 @@
 """The fits of one curve to many schedules."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
-from typing import Self
+from dataclasses import fields, replace
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from graduation.arrays import Bools, Floats, Ints
 from graduation.engine.curves import Curve
-from graduation.engine.fitting.schedules import Method
+from graduation.engine.fitting.schedules import Method, Schedules, stacked
 from graduation.engine.fitting.verdicts import Status
+from graduation.engine.inputs import normal_quantile
+from graduation.engine.results import Result, result
+from graduation.naming import with_own_names
 
-NORMAL_95 = 1.959963984540054
+_REACH = normal_quantile(0.95) * np.array([-1, 1])
 
 
-@dataclass(frozen=True)
-class CurveFits:
+@result
+class CurveFits(Result):
     """One row a schedule in every array, with NaN for what a failed fit does not have.
 
     `status`, `covariance_status` and `remarks` hold values of `Status`, `CovarianceStatus` and
     `Remark`. `minimum` is the method's objective: the deviance, chi-square or sum of squares.
     `dispersion` is Pearson's chi-square over its degrees of freedom, among the ages with at least
     one expected event. `ages_used` holds the first and the last.
+
+    `schedules` are the data, where the fits are of schedules. Its table has a row for each fit.
     """
 
     curve: Curve
@@ -42,6 +47,7 @@ class CurveFits:
     total_se: Floats
     mean_age: Floats
     mean_age_se: Floats
+    schedules: Schedules | None = None
 
     def __len__(self) -> int:
         return len(self.status)
@@ -59,13 +65,13 @@ class CurveFits:
     def total_interval(self) -> Floats:
         """95% limits (m, 2) of total fertility, symmetric on the log scale as a count's are."""
         with np.errstate(all="ignore"):
-            reach = np.outer(self.total_se / self.total, [-NORMAL_95, NORMAL_95])
+            reach = np.outer(self.total_se / self.total, _REACH)
             limits: Floats = self.total[:, None] * np.exp(reach)
         return limits
 
     @property
     def mean_age_interval(self) -> Floats:
-        return self.mean_age[:, None] + np.outer(self.mean_age_se, [-NORMAL_95, NORMAL_95])
+        return self.mean_age[:, None] + np.outer(self.mean_age_se, _REACH)
 
     def rates(self, ages: ArrayLike) -> tuple[Floats, Floats]:
         """The fitted rates (m, n) at any ages, and their variances."""
@@ -75,12 +81,31 @@ class CurveFits:
         return np.where(self.converged[:, None], values, np.nan), np.maximum(variances, 0)
 
     def take(self, rows: slice | Ints) -> Self:
-        return replace(self, **{name: getattr(self, name)[rows] for name in _ARRAYS})
+        data = None if self.schedules is None else self.schedules.take(rows)
+        return replace(
+            self, schedules=data, **{name: getattr(self, name)[rows] for name in _ARRAYS}
+        )
 
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
-        arrays = (np.concatenate([getattr(part, name) for part in parts]) for name in _ARRAYS)
-        return cls(parts[0].curve, parts[0].method, *arrays)
+        arrays: dict[str, Any] = {
+            name: np.concatenate([getattr(part, name) for part in parts]) for name in _ARRAYS
+        }
+        data = stacked([part.schedules for part in parts])
+        return cls(parts[0].curve, parts[0].method, schedules=data, **arrays)
+
+    def _facts(self) -> dict[str, object]:
+        sizes = {"fits": len(self), "converged": int(self.converged.sum())}
+        return {"curve": self.curve.name, "method": self.method, **sizes}
+
+    def _columns(self) -> dict[str, Any]:
+        figures = ("total", "total_se", "mean_age", "mean_age_se", "minimum", "deviance", "df")
+        ours = {name: getattr(self, name) for name in (*figures, "dispersion", "aic")}
+        estimates = zip(
+            self.curve.parameters, self.parameters.T, self.standard_errors.T, strict=True
+        )
+        own = [pair for name, p, se in estimates for pair in ((name, p), (f"{name}_se", se))]
+        return {"converged": self.converged} | with_own_names(own, {"converged", *ours}) | ours
 
 
-_ARRAYS = [field.name for field in fields(CurveFits)[2:]]
+_ARRAYS = [field.name for field in fields(CurveFits)[2:-1]]

@@ -1,25 +1,30 @@
 """Many schedules of rates on one set of ages or age groups, checked and ready to be fitted."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from graduation.arrays import Bools, Floats, Ints
 from graduation.engine.fitting.verdicts import Status
+from graduation.engine.inputs import numbers
+from graduation.engine.results import Result, result
 from graduation.errors import InputError, LimitError
 
 Method = Literal["poisson", "chi2", "ols"]
 MOST_AGES = 2000
 
 
-@dataclass(frozen=True)
-class Schedules:
+@result
+class Schedules(Result):
     """Rates (m, n) of m schedules in n cells; cell j is `widths[j]` years from `ages[j]` on.
 
     A missing rate is NaN. An infinite one stands for events without exposure.
+
+    Make them with `Schedules.of`.
     """
 
     ages: Floats
@@ -39,15 +44,30 @@ class Schedules:
     ) -> Self:
         """Schedules from `rates`, with or without `exposure`, or from `events` and `exposure`.
 
-        Each is one row (n,) or many (m, n), with NaN for what is missing. The rate of an age
-        group is its mean rate per year of age.
+        Parameters
+        ----------
+        ages : array (n,)
+            The first age of each cell.
+        rates, events, exposure : arrays (n,) or (m, n)
+            NaN is missing. The rate of an age group is its mean rate per year of age.
+        widths : int or array (n,)
+            The years of age in each cell.
+
+        Returns
+        -------
+        Schedules
+
+        Examples
+        --------
+        >>> graduation.Schedules.of([20, 25, 30], [0.06, 0.11, 0.09], widths=5)
+        <Schedules: schedules=1, ages=20-34>
         """
-        x = _numbers("ages", ages)
+        x = numbers("the ages", ages)
         if x.ndim != 1 or not x.size or not np.isfinite(x).all():
             raise InputError("the ages must be one row of finite numbers.")
         if (rates is None) == (events is None) or (rates is None and exposure is None):
             raise InputError("the data are incomplete.", mend="Give rates, or events and exposure.")
-        values = np.atleast_2d(_numbers("data", events if rates is None else rates))
+        values = np.atleast_2d(numbers("the data", events if rates is None else rates))
         if values.ndim != 2 or values.shape[1] != x.size:
             raise InputError(f"the data have shape {values.shape}, but there are {x.size} ages.")
         years = _spread("widths", widths, x.shape)
@@ -136,16 +156,32 @@ class Schedules:
         }
         return np.select(list(conditions.values()), list(conditions), Status.CONVERGED)
 
+    def _facts(self) -> dict[str, object]:
+        return {"schedules": len(self), "ages": f"{self.single_ages[0]:g}-{self.single_ages[-1]:g}"}
 
-def _numbers(name: str, values: ArrayLike | None) -> Floats:
-    try:
-        return np.asarray(values, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError(f"the {name} are not an array of numbers.") from None
+    def _columns(self) -> dict[str, Any]:
+        count = len(self)
+        columns = {
+            "schedule": np.repeat(np.arange(count), len(self.ages)),
+            "age": np.tile(self.ages, count),
+            "width": np.tile(self.widths, count),
+            "rate": self.rates.ravel(),
+        }
+        return columns if self.exposure is None else columns | {"exposure": self.exposure.ravel()}
+
+
+def stacked(parts: Sequence[Schedules | None]) -> Schedules | None:
+    """All the schedules as one, if they are known and have the same cells."""
+    known = [part for part in parts if part is not None]
+    if len(known) < len(parts) or any(p.take(slice(0)) != known[0].take(slice(0)) for p in known):
+        return None
+    exposures = [part.exposure for part in known if part.exposure is not None]
+    rates = np.concatenate([part.rates for part in known])
+    return replace(known[0], rates=rates, exposure=np.concatenate(exposures) if exposures else None)
 
 
 def _spread(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Floats:
-    array = _numbers(name, values)
+    array = numbers(f"the {name}", values)
     try:
         return np.broadcast_to(array, shape)
     except ValueError:

@@ -6,6 +6,7 @@ import numpy as np
 
 from graduation.arrays import Bools, Floats, Ints
 from graduation.engine.curves import Curve
+from graduation.engine.fitting.hump import judge_hump
 from graduation.engine.fitting.objective import Batch, cross_products, deviance, hold
 from graduation.engine.fitting.result import CurveFits
 from graduation.engine.fitting.schedules import Method, Schedules
@@ -14,8 +15,6 @@ from graduation.engine.fitting.verdicts import CovarianceStatus, Remark, Status
 
 # Past this, the other parameters mimic one so well that its variance is rounding error.
 _LARGEST_VARIANCE_INFLATION = 1e12
-_COMPLETE_SHARE = 0.95
-_LEAST_SHARE = 0.3
 
 
 @dataclass(frozen=True)
@@ -53,12 +52,11 @@ def summarise(
     scaled = scale & np.isfinite(measures.dispersion)
     covariance = covariance * np.where(scaled, measures.dispersion, 1.0)
     total, total_se, mean_age, mean_age_se = _total_and_mean(problem, p, covariance)
-    share = dot(np.where(schedules.observed.T, fitted, 0.0), schedules.widths[:, None]) / total
-    incomplete = share < _COMPLETE_SHARE
-    # A tail alone can be fitted well by curves that differ in everything else.
-    unseen = (share < _LEAST_SHARE) | (incomplete & (total_se > 0.5 * total))
+    incomplete = unseen = np.zeros(len(df), dtype=bool)
+    if problem.curve.humped:
+        incomplete, unseen = judge_hump(schedules, fitted, total, total_se)
     unaided = not problem.fixed.any() and found.covariance is None
-    undetermined = singular | (unaided & (unseen | _lacks_its_peak(schedules)))
+    undetermined = singular | (unaided & unseen)
     status = np.where(
         (found.status == Status.CONVERGED) & undetermined, Status.UNDETERMINED, found.status
     )
@@ -130,15 +128,6 @@ class _Measures:
         dispersion = np.where(df >= 1, pearson / df, np.nan)
         minimum = poisson if problem.poisson else dot(problem.weights, squares)
         return cls(minimum, poisson, dispersion, dispersion > 1 + 4 * np.sqrt(2 / df))
-
-
-def _lacks_its_peak(schedules: Schedules) -> Bools:
-    """Whether the youngest ages are missing, and the rates fall from the first that is not."""
-    observed = schedules.observed
-    first = observed.argmax(axis=1)
-    return np.asarray(
-        (first > 0) & (np.where(observed, schedules.rates, -1).argmax(axis=1) == first)
-    )
 
 
 def _data_remarks(schedules: Schedules, method: Method) -> dict[Remark, Bools]:

@@ -1,11 +1,13 @@
 """Polynomials orthonormal on weighted points (Bartkowiak 1974, Algorithm 32)."""
 
-from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from graduation.arrays import Floats
+from graduation.engine.inputs import numbers
+from graduation.engine.results import Result, result
 from graduation.errors import InputError, LimitError
 
 MAX_VALUES = 250_000_000  # points times polynomials: 2 GB
@@ -23,8 +25,8 @@ class VanishingNormError(InputError):
     """The points cannot tell a polynomial of the degree asked for from those below it."""
 
 
-@dataclass(frozen=True)
-class OrthonormalPolynomials:
+@result
+class OrthonormalPolynomials(Result):
     """The polynomials p_0 .. p_degree, with `values[i, k]` = p_k(`x[i]`).
 
     They obey p_0 = 1 / norms[0] and, with p_(-1) = 0,
@@ -47,7 +49,7 @@ class OrthonormalPolynomials:
 
     def evaluate(self, x: ArrayLike) -> Floats:
         """The polynomials at any points, along a new last axis."""
-        points = np.asarray(x, dtype=float)
+        points = numbers("x", x, copy=False)
         centred = points - self.mean
         values = np.empty((*points.shape, self.degree + 1))
         values[..., 0] = 1 / self.norms[0]
@@ -71,17 +73,40 @@ class OrthonormalPolynomials:
             powers[:, k + 1] = column / self.norms[k + 1]
         return powers
 
+    def _facts(self) -> dict[str, object]:
+        return {"degree": self.degree, "points": len(self.x)}
+
+    def _columns(self) -> dict[str, Any]:
+        return {"x": self.x} | {f"p{k}": column for k, column in enumerate(self.values.T)}
+
 
 def orthonormal_polynomials(
     x: ArrayLike, degree: int, *, weights: ArrayLike | None = None
 ) -> OrthonormalPolynomials:
-    """The polynomials up to `degree` with sum w p_j p_k = [j = k] on the distinct points `x`.
+    """The polynomials up to `degree` with sum w p_j p_k = [j = k] on the points `x`.
 
-    Leading coefficients are positive. Weights must be positive, and are 1 by default.
+    This is Bartkowiak's (1974) Algorithm 32 with two changes: all degrees come from one call, and
+    each polynomial is orthogonalised again against all those below it, since the bare recurrence
+    has lost every digit by degree 60 on equally spaced points.
 
-    This is Bartkowiak's Algorithm 32 with two changes: all degrees come from one call, and each
-    polynomial is orthogonalised again against all those below it, since the bare recurrence has
-    lost every digit by degree 60 on equally spaced points.
+    Parameters
+    ----------
+    x : array (n,)
+        Distinct points.
+    degree : int
+        Less than n.
+    weights : array (n,), optional
+        Positive; 1 by default.
+
+    Returns
+    -------
+    OrthonormalPolynomials
+        Their leading coefficients are positive.
+
+    Examples
+    --------
+    >>> graduation.orthonormal_polynomials([1, 2, 3], 2).values[:, 2].round(3)
+    array([ 0.408, -0.816,  0.408])
     """
     points, weight = _checked(x, degree, weights)
     total = weight.sum()
@@ -114,10 +139,10 @@ def orthonormal_polynomials(
 
 
 def _checked(x: ArrayLike, degree: int, weights: ArrayLike | None) -> tuple[Floats, Floats]:
-    points = np.array(x, dtype=float)
+    points = numbers("x", x)
     if points.ndim != 1 or not points.size or not np.isfinite(points).all():
         raise InputError("x must be a list of one or more finite numbers.")
-    weight = np.ones_like(points) if weights is None else np.asarray(weights, dtype=float)
+    weight = np.ones_like(points) if weights is None else numbers("the weights", weights)
     if weight.shape != points.shape or not (np.isfinite(weight) & (weight > 0)).all():
         raise InputError("there must be one positive, finite weight for each x.")
     if not isinstance(degree, int | np.integer) or degree < 0:

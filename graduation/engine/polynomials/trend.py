@@ -1,16 +1,18 @@
 """Polynomial regression, and the variation between classes split into trend components."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from graduation.arrays import Floats
+from graduation.engine.inputs import numbers
 from graduation.engine.polynomials.orthonormal import (
     OrthonormalPolynomials,
     orthonormal_polynomials,
 )
+from graduation.engine.results import Result, result
 from graduation.errors import InputError, LimitError
 
 _VALUES_AT_ONCE = 10_000_000
@@ -31,8 +33,8 @@ class Variation:
         return self.sum_of_squares / self.df if self.df else np.nan
 
 
-@dataclass(frozen=True)
-class PolynomialTrend:
+@result
+class PolynomialTrend(Result):
     """A weighted least-squares polynomial. Observations with the same x form a class."""
 
     coefficients: Floats
@@ -67,7 +69,7 @@ class PolynomialTrend:
 
     def predict(self, x: ArrayLike) -> tuple[Floats, Floats]:
         """The polynomial at `x` and its standard error, free of the cancellation among powers."""
-        points = np.asarray(x, dtype=float)
+        points = numbers("x", x, copy=False)
         pieces = 1 + points.size * len(self.coefficients) // _VALUES_AT_ONCE
         fitted, errors = [], []
         with np.errstate(over="ignore", invalid="ignore"):
@@ -78,15 +80,44 @@ class PolynomialTrend:
         shape = points.shape
         return np.concatenate(fitted).reshape(shape), np.concatenate(errors).reshape(shape)
 
+    def _facts(self) -> dict[str, object]:
+        degree = self.polynomials.degree
+        return {"degree": degree, "residual_sd": self.residual_sd, "r_squared": self.r_squared}
+
+    def _columns(self) -> dict[str, Any]:
+        return {
+            "power": np.arange(len(self.coefficients)),
+            "coefficient": self.coefficients,
+            "se": self.standard_errors,
+            "component_f": [np.nan, *(part.f for part in self.components)],
+            "component_p": [np.nan, *(part.p_value for part in self.components)],
+        }
+
 
 def polynomial_trend(
     x: ArrayLike, y: ArrayLike, degree: int, *, weights: ArrayLike | None = None
 ) -> PolynomialTrend:
     """Fit a polynomial by orthonormal polynomials, and test each degree's contribution.
 
-    These are the two uses that Bartkowiak (1974) names for Algorithm 32. `x` may come in any order
-    and repeat. `weights` are inversely proportional to the variances of y; they are not counts,
-    and add no degrees of freedom. Observations with a NaN or a zero weight are left out.
+    These are the two uses that Bartkowiak (1974) names for Algorithm 32.
+
+    Parameters
+    ----------
+    x, y : arrays (n,)
+        x may come in any order and repeat. Observations with a NaN are left out.
+    degree : int
+    weights : array (n,), optional
+        Inversely proportional to the variances of y; they are not counts, and add no degrees of
+        freedom. Observations of weight zero are left out.
+
+    Returns
+    -------
+    PolynomialTrend
+
+    Examples
+    --------
+    >>> graduation.polynomial_trend([1, 1, 2, 2, 3, 3], [1, 3, 4, 6, 5, 7], 1).coefficients.round(3)
+    array([0.333, 2.   ])
     """
     points, values, weight = _usable(x, y, weights)
     classes, member = np.unique(points, return_inverse=True)
@@ -145,8 +176,8 @@ def _tested(source: Variation, yardstick: Variation) -> Variation:
 
 
 def _usable(x: ArrayLike, y: ArrayLike, weights: ArrayLike | None) -> tuple[Floats, Floats, Floats]:
-    points, values = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
-    weight = np.ones_like(points) if weights is None else np.asarray(weights, dtype=float)
+    points, values = numbers("x", x), numbers("y", y)
+    weight = np.ones_like(points) if weights is None else numbers("the weights", weights)
     if points.ndim != 1 or not points.shape == values.shape == weight.shape:
         raise InputError("x, y and the weights must be lists of one length.")
     if (weight < 0).any():

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from graduation.arrays import Floats
+from graduation.engine.inputs import numbers
 from graduation.engine.quadforms.errors import NonFiniteMatrixError, ShapeError
 from graduation.errors import InputError, LimitError
 
@@ -92,11 +93,9 @@ def _vector(given: ArrayLike, argument: str, size: int) -> Floats:
 
 def _numbers(given: ArrayLike, argument: str) -> Floats:
     try:
-        return np.asarray(given, dtype=float)
-    except (TypeError, ValueError):
-        raise ShapeError(
-            f"{_NAMES[argument]} is not a rectangular array of numbers.", argument=argument
-        ) from None
+        return numbers(_NAMES[argument], given)
+    except InputError as error:
+        raise ShapeError(error.cause, argument=argument) from None
 
 
 def _finite(values: Floats, argument: str) -> Floats:

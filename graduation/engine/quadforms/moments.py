@@ -1,7 +1,7 @@
 """The public function, and its result."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +11,7 @@ from graduation.engine.quadforms.canonical import EPSILON, CanonicalRatio, canon
 from graduation.engine.quadforms.errors import NoMomentsError
 from graduation.engine.quadforms.matrices import checked_problem
 from graduation.engine.quadforms.quadrature import integrate
+from graduation.engine.results import Result, result
 from graduation.errors import InputError, LimitError
 
 MAX_ORDER = 12
@@ -18,8 +19,8 @@ ACCURACY = 1e-10
 NEGLIGIBLE = 1e-12
 
 
-@dataclass(frozen=True)
-class RatioMoments:
+@result
+class RatioMoments(Result):
     """Those of the moments asked for that exist; `moments[i]` has the order `orders[i]`."""
 
     orders: Ints
@@ -45,6 +46,12 @@ class RatioMoments:
         """The largest of the errors."""
         return float(self.errors.max())
 
+    def _facts(self) -> dict[str, object]:
+        return {"highest": self.highest, "complete": self.complete, "accurate": self.accurate}
+
+    def _columns(self) -> dict[str, Any]:
+        return {"order": self.orders, "moment": self.moments, "error": self.errors}
+
 
 def ratio_moments(
     a: ArrayLike,
@@ -60,19 +67,42 @@ def ratio_moments(
     negligible: float = NEGLIGIBLE,
     advance: Callable[[], object] | None = None,
 ) -> RatioMoments:
-    """E[R^s] for R = x'Ax / x'Bx, x ~ N(`mean`, `cov`) and s from `first` to `upto`, at most 12.
-
-    With the vector `linear` = c the result is E[R^s c'x], and with the matrix `quadratic` = C it
-    is E[R^s x'Cx]. B must be positive semidefinite; `cov` is by default the identity and `mean`
-    zero. Only lower triangles are read. A faulty matrix raises a subclass of `MatrixError`, and
-    if none of the moments exists `NoMomentsError` is raised. `advance` is called now and then
-    during long work. The first two plain or linear moments need no matrix product after the one
-    eigendecomposition.
+    """E[R^s] for R = x'Ax / x'Bx, where x is normal, as far as the moments exist.
 
     The method is that of Magnus (1986, 1990), as in NAG's G01NBF. Where that routine has one
-    tolerance we have two, so that asking for fewer digits cannot change which moments exist:
-    `accuracy` is the relative error allowed, and `negligible` the size, relative to the largest
-    element of its matrix, below which a form counts as zero in some direction.
+    tolerance we have two, so that asking for fewer digits cannot change which moments exist. The
+    first two plain or linear moments need no matrix product after the one eigendecomposition.
+
+    Parameters
+    ----------
+    a, b : arrays (n, n)
+        B is positive semidefinite. Of all matrices only the lower triangles are read.
+    upto, first : int
+        The last order, at most 12, and the first.
+    cov, mean : arrays (n, n) and (n,), optional
+        Of x; by default the identity, and zero.
+    linear, quadratic : arrays (n,) and (n, n), optional
+        With the vector c the result is E[R^s c'x], and with the matrix C it is E[R^s x'Cx].
+    accuracy : float
+        The relative error allowed.
+    negligible : float
+        The size, relative to the largest element of its matrix, below which a form counts as zero
+        in some direction.
+    advance : callable, optional
+        Called now and then during long work.
+
+    Returns
+    -------
+    RatioMoments
+
+    Raises
+    ------
+    MatrixError, by a subclass for each fault; NoMomentsError if none of the moments exists.
+
+    Examples
+    --------
+    >>> graduation.ratio_moments(np.diag([1, 0, 0]), np.eye(3), upto=2).moments.round(4)
+    array([0.3333, 0.2   ])
     """
     _check_settings(first, upto, accuracy, negligible)
     problem = checked_problem(a, b, cov, mean, linear, quadratic)

@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from graduation.arrays import Floats
+from graduation.engine.results import Result, result
 from graduation.engine.smoothing.linear_fit import LinearFit
 from graduation.engine.smoothing.nulls import null_distribution, von_neumann_ratio
 from graduation.engine.smoothing.scales import Measurements
@@ -70,8 +71,8 @@ class Roughness:
     after: float
 
 
-@dataclass(frozen=True)
-class Diagnostics:
+@result
+class Diagnostics(Result):
     """Tests on the `tested` standardised residuals; a test that cannot be made is None.
 
     Counts are tested where at least one event is expected, and only they have a chi-square
@@ -88,6 +89,17 @@ class Diagnostics:
     von_neumann: VonNeumann | None
     roughness: Roughness
     negative: int
+
+    def _facts(self) -> dict[str, object]:
+        return {"effective_parameters": self.effective_parameters, "tested": self.tested}
+
+    def _columns(self) -> dict[str, Any]:
+        tests = {
+            name: getattr(self, name) for name in ("chi_square", "signs", "runs", "von_neumann")
+        }
+        made = {name: test for name, test in tests.items() if test}
+        verdicts = {key: [getattr(test, key) for test in made.values()] for key in ("p", "verdict")}
+        return {"test": list(made), **verdicts}
 
 
 def diagnose(problem: Measurements, fit: LinearFit, order: int) -> Diagnostics:

@@ -49,26 +49,49 @@ def graduate(
 ) -> Graduation:
     """Graduate evenly spaced values `y`, or the rates of Poisson `events` in `exposure`.
 
-    NaN, zero exposure and zero weight are gaps, and are filled. `weights` are in inverse
-    proportion to the variances of `y`, or of its logarithms if `log` has those smoothed. Time
-    and memory are linear in the length of the series.
+    Time and memory are linear in the length of the series.
 
-    method "average": Lindberg's (1984) average of 2a + 1 terms with optimal tails, exact for
-        `degree` and smoothest in z-th differences. Whichever of the three is left out is chosen
-        by estimated risk. `main` fixes the main average ("henderson", or all 2a + 1 weights),
-        and `table` the tails as well. `tails` may instead be "musgrave", with X-11's `ic_ratio`,
-        or "arima", with a season of `period` values. The standard errors leave out bias.
-    method "whittaker": Whittaker-Henderson with differences of order `z` (2 by default), and
-        lambda given by `smoothing` or else by REML. The standard errors are Bayesian.
-    method "best": a blend of the average and of Whittaker-Henderson graduations, by estimated
-        risk. It smooths the rates of counts as logarithms, whatever `log` says.
+    Parameters
+    ----------
+    y, events, exposure, weights : arrays (n,)
+        NaN, masked values, zero exposure and zero weight are gaps, and are filled. `weights` are
+        in inverse proportion to the variances of `y` on the scale that is smoothed.
+    log : bool
+        Smooth the logarithms. The results are on the scale of the data all the same.
+    method : "average", "whittaker" or "best"
+        Lindberg's (1984) average with optimal tails, whose standard errors leave out bias;
+        Whittaker-Henderson, whose standard errors are Bayesian; or a blend of both by estimated
+        risk, which smooths the rates of counts as logarithms whatever `log` says.
+    a, degree, z : int, optional
+        The average has 2a + 1 terms, is exact for `degree`, and is smoothest in z-th differences.
+        Whichever is left out is chosen by estimated risk. For Whittaker's method z is 2 by default.
+    main : "henderson" or sequence (2a + 1,), optional
+        Fixes the main average.
+    table : Weights, optional
+        Fixes the main average and the tails.
+    tails : "optimal", "musgrave" or "arima"
+    ic_ratio : float, optional
+        X-11's I/C ratio, for Musgrave's tails.
+    period : int
+        The length of the season, for ARIMA tails.
+    smoothing : float, optional
+        Whittaker's lambda; by default from REML.
+    first_apart : bool
+        Keep the first value as observed, as actuaries do with infant mortality.
 
-    With `first_apart` the first value is kept as observed, as actuaries do with infant mortality.
+    Returns
+    -------
+    Graduation
+
+    Examples
+    --------
+    >>> graduation.graduate([1, 4, 9, np.nan, 25, 36, 49, 64], a=2, degree=2, z=1).graduated[2:5]
+    array([ 9., 16., 25.])
     """
     whole = observe(y, weights, events, exposure)
     if first_apart:
         whole.require(FEWEST_VALUES + 1, "keeping the first value apart")
-        if whole.missing[0] or (log and whole.values[0] <= 0):
+        if whole.missing[0] or (log and whole.events is None and whole.values[0] <= 0):
             raise InputError("the first value cannot be kept apart: it is missing, or has no log.")
     series = whole.without_first() if first_apart else whole
     given = {"a": a, "degree": degree, "z": z, "main": main, "table": table}
@@ -156,4 +179,5 @@ def _with_first(whole: Observations, rest: Graduation) -> Graduation:
         se=np.r_[error_of_first(whole, rest.settings.log, residual_sd), rest.se],
         filled=whole.missing,
         settings=replace(rest.settings, first_apart=True),
+        _first_exposure=None if whole.exposure is None else float(whole.exposure[0]),
     )

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from graduation.arrays import Bools, Floats
+from graduation.engine.inputs import row
 from graduation.errors import InputError, LimitError
 
 FEWEST_VALUES = 3
@@ -81,12 +82,7 @@ def observe(
 
 
 def _column(name: str, data: ArrayLike) -> Floats:
-    try:
-        column = np.asarray(data, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError(f"{name} must hold numbers only.") from None
-    if column.ndim != 1:
-        raise InputError(f"{name} must be one row of numbers, not of shape {column.shape}.")
+    column = row(name, data)
     # One quick pass clears nearly every column; vdot overflows without a warning.
     if not np.vdot(column, column) < _LARGEST**2 and (np.abs(column) > _LARGEST).any():
         raise LimitError(f"a number in {name} is past the limit of {_LARGEST:g} in size.")

@@ -1,16 +1,17 @@
 """The result of a graduation."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass, field
-from functools import cached_property
-from statistics import NormalDist
-from typing import Literal
+from functools import cached_property, partial
+from typing import Any, Literal
 
 import numpy as np
 
 from graduation.arrays import Bools, Floats
+from graduation.engine.inputs import normal_quantile
+from graduation.engine.results import Result, result
 from graduation.engine.smoothing.diagnostics import Diagnostics
-from graduation.errors import InputError
 
 Method = Literal["average", "whittaker", "best"]
 Tails = Literal["optimal", "musgrave", "arima"]
@@ -38,11 +39,13 @@ class GraduationSettings:
     first_apart: bool = False
 
 
-@dataclass(frozen=True, eq=False)
-class Graduation:
+@result
+class Graduation(Result):
     """Observed and graduated values with standard errors, all on the scale of the data.
 
     `filled` marks the gaps, where `observed` is NaN. `notes` are sentences for the user.
+
+    Its table has a row for each point, with 95% limits.
     """
 
     observed: Floats
@@ -51,7 +54,8 @@ class Graduation:
     filled: Bools
     settings: GraduationSettings
     notes: tuple[str, ...]
-    _diagnose: Callable[[], Diagnostics] = field(repr=False)
+    _diagnose: Callable[[], Diagnostics] = field(compare=False)
+    _first_exposure: float | None = None
 
     @cached_property
     def diagnostics(self) -> Diagnostics:
@@ -59,11 +63,31 @@ class Graduation:
         return self._diagnose()
 
     def interval(self, level: float = 0.95) -> tuple[Floats, Floats]:
-        """Lower and upper limits at each point, symmetric on the scale that was smoothed."""
-        if not 0 < level < 1:
-            raise InputError(f"the level must be between 0 and 1, not {level:g}.")
-        reach = NormalDist().inv_cdf((1 + level) / 2) * self.se
-        if not self.settings.log:
-            return self.graduated - reach, self.graduated + reach
-        factor = np.exp(np.minimum(reach / self.graduated, 300))
-        return self.graduated / factor, self.graduated * factor
+        """Lower and upper limits at each point, symmetric on the scale that was smoothed.
+
+        A first value that is kept apart and has no events gets Poisson's exact limits.
+        """
+        reach = normal_quantile(level) * self.se
+        lower, upper = self.graduated - reach, self.graduated + reach
+        if self.settings.log:
+            relative = reach / np.where(self.graduated > 0, self.graduated, 1)
+            factor = np.exp(np.minimum(relative, 300))
+            lower, upper = self.graduated / factor, self.graduated * factor
+        if self._first_exposure and self.observed[0] == 0:
+            upper[0] = -np.log((1 - level) / 2) / self._first_exposure
+        return lower, upper
+
+    def __getstate__(self) -> dict[str, object]:
+        # The graduation as an operator cannot be pickled, but its checks can.
+        checks = self.diagnostics
+        return vars(self) | {"_diagnose": partial(copy, checks)}
+
+    def _facts(self) -> dict[str, object]:
+        chosen = {name: getattr(self.settings, name) for name in ("a", "degree", "z", "smoothing")}
+        settings = {"method": self.settings.method, "log": self.settings.log, **chosen}
+        return {"points": len(self.graduated), **settings}
+
+    def _columns(self) -> dict[str, Any]:
+        lower, upper = self.interval()
+        values = {"observed": self.observed, "graduated": self.graduated, "se": self.se}
+        return values | {"lower": lower, "upper": upper, "filled": self.filled}

@@ -20,8 +20,7 @@ from graduation.engine.fitting import (
 from graduation.errors import InputError
 from graduation.tables.request import TableRequest
 from graduation.tables.series import SeriesSet
-from graduation.terminal.messages import note, warn
-from graduation.terminal.progress import progress
+from graduation.terminal.watcher import Watcher
 from minsys.commands.schedules import as_schedules, pools_of
 from minsys.user_function import UserFunction
 
@@ -46,7 +45,7 @@ class FitRequest:
 
 
 @dataclass(frozen=True)
-class Run:
+class FittedTable:
     """`schedules` is None for a general regression."""
 
     request: FitRequest
@@ -60,12 +59,14 @@ class Run:
         return int((~converged[self.choice.chosen, np.arange(len(self.found))]).sum())
 
 
-def fit_table(found: SeriesSet, request: FitRequest) -> Run:
+def fit_table(found: SeriesSet, request: FitRequest, watcher: Watcher) -> FittedTable:
     schedules = as_schedules(found, request.age_offset)
-    pools = _pools(found, request.pool)
+    pools = _pools(found, request.pool, watcher)
     names = CANDIDATES if request.curve == AUTOMATIC else (request.curve,)
-    curves = [_user_curve(found, request)] if request.function else list(map(find_curve, names))
-    with progress("Fitting", len(schedules) * len(curves)) as advance:
+    curves = (
+        [_user_curve(found, request, watcher)] if request.function else list(map(find_curve, names))
+    )
+    with watcher.progress("Fitting", len(schedules) * len(curves)) as advance:
         try:
             candidates = [
                 fit_schedules(
@@ -82,34 +83,38 @@ def fit_table(found: SeriesSet, request: FitRequest) -> Run:
             ]
         except InputError as error:
             raise error.at(found.file) from None
-    return Run(request, found, schedules, choose_curve(candidates, pools=pools))
+    return FittedTable(request, found, schedules, choose_curve(candidates, pools=pools))
 
 
-def regress_table(found: SeriesSet, request: FitRequest) -> Run:
+def regress_table(found: SeriesSet, request: FitRequest, watcher: Watcher) -> FittedTable:
     if request.scale:
-        note("--scale has no effect: a regression's covariances already rest on its residuals.")
+        watcher.note(
+            "--scale has no effect: a regression's covariances already rest on its residuals."
+        )
     found = replace(found, rows=replace(found.rows, x=found.rows.x + request.age_offset))
-    curve, parts = _user_curve(found, replace(request, age_offset=0)), []
-    with progress("Fitting", len(found)) as advance:
+    curve, parts = _user_curve(found, replace(request, age_offset=0), watcher), []
+    with watcher.progress("Fitting", len(found)) as advance:
         for rows in (series.rows for series in found):
             start, fixed = request.start, request.fixed
             parts.append(
                 fit_curve(curve, rows.x, rows.y, start=start, weights=rows.weights, fixed=fixed)
             )
             advance(1)
-    return Run(request, found, None, choose_curve([CurveFits.joined(parts)]))
+    return FittedTable(request, found, None, choose_curve([CurveFits.joined(parts)]))
 
 
-def _pools(found: SeriesSet, column: str | None) -> Ints | None:
+def _pools(found: SeriesSet, column: str | None, watcher: Watcher) -> Ints | None:
     if column is None:
         return None
     pools = pools_of(found, column)
     if np.bincount(pools).max() == 1:
-        warn(f"There is only one {column} in each pool, so there is nothing to borrow from.")
+        watcher.warn(
+            f"There is only one {column} in each pool, so there is nothing to borrow from."
+        )
     return pools
 
 
-def _user_curve(found: SeriesSet, request: FitRequest) -> Curve:
+def _user_curve(found: SeriesSet, request: FitRequest, watcher: Watcher) -> Curve:
     """The user's function, once it is known to have a value at its start."""
     user = UserFunction(Path(str(request.function)))
     rows = max((found[i].rows for i in range(min(len(found), 20))), key=lambda r: (r.y > 0).sum())
@@ -125,5 +130,5 @@ def _user_curve(found: SeriesSet, request: FitRequest) -> Curve:
     curve = user.curve(len(start))
     held = [request.fixed.get(name, v) for name, v in zip(curve.parameters, start, strict=True)]
     for doubt in user.check_start(np.array(held), x):
-        warn(doubt)
+        watcher.warn(doubt)
     return curve

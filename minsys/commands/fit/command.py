@@ -1,6 +1,5 @@
 """`minsys fit`: fit curves to the schedules of a table."""
 
-import math
 from dataclasses import replace
 from typing import Any
 
@@ -8,15 +7,20 @@ import click
 
 from graduation.engine.curves import CURVES
 from graduation.errors import InputError
-from graduation.tables.printable import counted, quoted
+from graduation.tables.printable import counted
 from graduation.tables.request import TableRequest
 from graduation.tables.series import SeriesSet
 from graduation.terminal.messages import warn
-from graduation.terminal.options import output_options, table_options
+from graduation.terminal.number_types import NUMBER, NamedNumbers, NumberList
 from graduation.terminal.output import Output
+from graduation.terminal.output_options import output_options
 from graduation.terminal.reading import load_series
-from minsys.commands.fit import records, report
+from graduation.terminal.table_options import table_options
+from graduation.terminal.watcher import ON_STANDARD_ERROR
+from minsys.commands.fit import records
 from minsys.commands.fit.analysis import AUTOMATIC, FitRequest, fit_table, regress_table
+from minsys.commands.fit.chart import charts
+from minsys.commands.fit.report import report
 
 
 @click.command(short_help="Fit curves to the schedules of a table.")
@@ -27,16 +31,29 @@ from minsys.commands.fit.analysis import AUTOMATIC, FitRequest, fit_table, regre
     help=f"One of {', '.join(CURVES)}; or auto, to choose by AIC. Hadwiger unless given.",
 )
 @click.option("--function", metavar="FILE.py", help="Your own curve(p, x), from a Python file.")
-@click.option("--start", metavar="V,V,...", help="Start values, in the order of the parameters.")
+@click.option(
+    "--start",
+    type=NumberList("1.8,26,29,30"),
+    metavar="V,V,...",
+    help="Start values, in the order of the parameters.",
+)
 @click.option(
     "--method",
     type=click.Choice(["poisson", "chi2", "ols"]),
     help="Poisson where there are exposures, else ols.",
 )
-@click.option("--fix", multiple=True, metavar="NAME=VALUE", help="Hold a parameter at a value.")
+@click.option(
+    "--fix",
+    type=NamedNumbers(),
+    multiple=True,
+    metavar="NAME=VALUE",
+    help="Hold a parameter at a value.",
+)
 @click.option("--scale", is_flag=True, help="Scale the covariances by the dispersion.")
 @click.option("--pool", metavar="COL", help="Let the regions in this column borrow strength.")
-@click.option("--age-offset", default="0", metavar="YEARS", help="Add this to every age.")
+@click.option(
+    "--age-offset", type=NUMBER, default=0, metavar="YEARS", help="Add this to every age."
+)
 @click.option("--rates", is_flag=True, help="With --csv: one row an age, not one a fit.")
 @click.option("--details", is_flag=True, help="Report each of many fits in full.")
 @table_options("x", "y", "events", "exposure", "weights")
@@ -55,19 +72,19 @@ def command(table: TableRequest, output: Output, rates: bool, details: bool, **g
     """
     request = _request(**given)
     if request.is_regression(table):
-        run = regress_table(load_series(table, "regression"), request)
+        run = regress_table(load_series(table, "regression"), request, ON_STANDARD_ERROR)
     elif table.weights:
         mend = "Give --function and --y with it, or weight rates by --exposure."
         raise InputError("--weights belongs to a general regression.", mend=mend)
     else:
         if request.pool and table.by:
             table = replace(table, by=(*table.by, request.pool))
-        run = fit_table(_schedules(table, request), request)
+        run = fit_table(_schedules(table, request), request, ON_STANDARD_ERROR)
     output.emit(
-        report=lambda: report.report(run, details or rates),
+        report=lambda: report(run, details or rates),
         json=lambda: records.json_records(run),
         csv=lambda: records.rates_csv(run) if rates else records.fits_csv(run),
-        charts=lambda: report.charts(run),
+        charts=lambda: charts(run),
     )
     if run.failures:
         warn(f"{counted(run.failures, 'fit')} of {len(run.found):,} failed; the notes say why.")
@@ -86,9 +103,8 @@ def _schedules(table: TableRequest, request: FitRequest) -> SeriesSet:
 def _request(
     curve: str | None,
     function: str | None,
-    start: str | None,
-    fix: tuple[str, ...],
-    age_offset: str,
+    start: tuple[float, ...] | None,
+    fix: tuple[dict[str, float], ...],
     **plain: Any,
 ) -> FitRequest:
     if function in CURVES and not curve:
@@ -98,23 +114,5 @@ def _request(
     if curve == AUTOMATIC and (start or fix):
         cause = "--start and --fix belong to one curve, and --curve auto tries several."
         raise InputError(cause, mend="Name the curve.")
-    pairs = [part.partition("=") for text in fix for part in text.split(",")]
-    return FitRequest(
-        curve=curve or "hadwiger",
-        function=function,
-        start=None if start is None else tuple(_number("--start", v) for v in start.split(",")),
-        fixed={name.strip(): _number(f"--fix {name}=", value) for name, _, value in pairs},
-        age_offset=_number("--age-offset", age_offset),
-        **plain,
-    )
-
-
-def _number(option: str, text: str) -> float:
-    try:
-        value = float(text)
-    except ValueError:
-        value = math.nan
-    if not math.isfinite(value):
-        cause = f"{option} needs a number, not {quoted(text)}."
-        raise InputError(cause, mend="Write numbers with a decimal point, as in 1.8.")
-    return value
+    fixed = {name: value for given in fix for name, value in given.items()}
+    return FitRequest(curve or "hadwiger", function, start, fixed=fixed, **plain)

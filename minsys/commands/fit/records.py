@@ -6,8 +6,9 @@ import numpy as np
 
 from graduation.arrays import Floats
 from graduation.engine.fitting import CovarianceStatus, CurveFits, Status
-from graduation.terminal.output import CsvTable
-from minsys.commands.fit.analysis import Run
+from graduation.naming import with_own_names
+from graduation.terminal.output import CsvTable, labelled
+from minsys.commands.fit.analysis import FittedTable
 from minsys.commands.fit.views import FitView, plain_number, views
 from minsys.fit_record import fit_record, rate_rows
 
@@ -33,7 +34,7 @@ def notes_on(view: FitView) -> list[str]:
     return notes + view.remarks
 
 
-def json_records(run: Run) -> Iterator[dict[str, object]]:
+def json_records(run: FittedTable) -> Iterator[dict[str, object]]:
     candidates = run.choice.candidates
     numbers = {fits.curve: _numbers(fits) for fits in candidates}
     textbooks = {fits.curve: fits.curve.textbook(fits.parameters) for fits in candidates}
@@ -59,14 +60,18 @@ def json_records(run: Run) -> Iterator[dict[str, object]]:
         yield record
 
 
-def fits_csv(run: Run) -> CsvTable:
+def fits_csv(run: FittedTable) -> CsvTable:
     """One row a fit. Under --curve auto, a row leaves the other curves' parameters empty."""
     candidates, chosen = run.choice.candidates, run.choice.chosen
+    leading = ["curve", "method", "converged", "covariance_status"]
     columns: dict[str, Floats] = {}
     for number, fits in enumerate(candidates):
         own = {"first_age": fits.ages_used[:, 0], "last_age": fits.ages_used[:, 1]}
-        for place, name in enumerate(fits.curve.parameters):
-            own |= {name: fits.parameters[:, place], f"{name}_se": fits.standard_errors[:, place]}
+        estimates = zip(
+            fits.curve.parameters, fits.parameters.T, fits.standard_errors.T, strict=True
+        )
+        named = [pair for name, p, se in estimates for pair in ((name, p), (f"{name}_se", se))]
+        own |= with_own_names(named, {*leading, *own, *_numbers(fits), "notes"})
         for name, values in (own | _numbers(fits)).items():
             column = columns.setdefault(name, np.full(len(chosen), np.nan))
             column[chosen == number] = values[chosen == number]
@@ -83,11 +88,10 @@ def fits_csv(run: Run) -> CsvTable:
             notes = " ".join(notes_on(view))
             yield [*view.group.values(), *settings, *verdicts, *ages, *values, notes]
 
-    leading = ["curve", "method", "converged", "covariance_status"]
-    return [*run.found.by, *leading, *columns, "notes"], rows()
+    return labelled(run.found.by, [*leading, *columns, "notes"]), rows()
 
 
-def rates_csv(run: Run) -> CsvTable:
+def rates_csv(run: FittedTable) -> CsvTable:
     def rows() -> Iterator[Sequence[object]]:
         for view in views(run):
             labels = tuple(view.group.values())
@@ -95,4 +99,4 @@ def rates_csv(run: Run) -> CsvTable:
             yield from (labels + row for row in zip(view.ages, *columns, strict=True))
 
     names = ["observed", "observed_variance", "fitted", "fitted_variance", "fitted_se"]
-    return [*run.found.by, "age", *names], rows()
+    return labelled(run.found.by, ["age", *names]), rows()

@@ -1,18 +1,15 @@
-"""Fits for a reader: everything about one fit, or a line for each of many; and their plots."""
+"""Fits for a reader: everything about one fit, or a line for each of many."""
 
 from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 
-from graduation.arrays import Floats
 from graduation.engine.fitting import CovarianceStatus, Status
-from graduation.engine.fitting.result import NORMAL_95
 from graduation.tables.printable import counted
 from graduation.tables.series import group_title
-from graduation.terminal.charts import Chart, Panel, Trace
 from graduation.terminal.report import Block, Facts, Grid, Heading, Text, Verbatim, aligned, number
-from minsys.commands.fit.analysis import Run
+from minsys.commands.fit.analysis import FittedTable
 from minsys.commands.fit.records import notes_on
 from minsys.commands.fit.views import FitView, views
 from minsys.fit_record import covariance_blocks, curve_blocks, estimates_grid
@@ -24,7 +21,7 @@ _METHODS = {
 }
 
 
-def report(run: Run, details: bool) -> Iterator[Block]:
+def report(run: FittedTable, details: bool) -> Iterator[Block]:
     if details or len(run.found) == 1:
         for view in views(run):
             yield from _one_fit(run, view)
@@ -32,11 +29,11 @@ def report(run: Run, details: bool) -> Iterator[Block]:
         yield from _overview(run)
 
 
-def _title(run: Run, view: FitView) -> str:
+def title(run: FittedTable, view: FitView) -> str:
     return group_title(view.group) or run.found.file
 
 
-def _method(run: Run) -> str:
+def _method(run: FittedTable) -> str:
     method = _METHODS[run.choice.candidates[0].method][0]
     fixed = [f"{name} fixed at {value:g}" for name, value in run.request.fixed.items()]
     pooled = [f"pooled over {run.request.pool}"] if run.request.pool else []
@@ -44,9 +41,9 @@ def _method(run: Run) -> str:
     return ", ".join([method, *pooled, *fixed, *shifted])
 
 
-def _one_fit(run: Run, view: FitView) -> Iterator[Block]:
+def _one_fit(run: FittedTable, view: FitView) -> Iterator[Block]:
     fits, index = view.fits, view.index
-    yield Heading(_title(run, view))
+    yield Heading(title(run, view))
     yield Facts([("Curve", fits.curve.name), ("Method", _method(run)), *_facts(run, view)])
     if view.status is not Status.CONVERGED:
         yield Text(" ".join(notes_on(view)), "bad")
@@ -66,7 +63,7 @@ def _one_fit(run: Run, view: FitView) -> Iterator[Block]:
     yield Grid([run.found.axis.name, *map(str.strip, cells)], rows)
 
 
-def _facts(run: Run, view: FitView) -> Iterator[tuple[str, str]]:
+def _facts(run: FittedTable, view: FitView) -> Iterator[tuple[str, str]]:
     fits, index = view.fits.take(slice(view.index, view.index + 1)), 0
     if view.status is not Status.CONVERGED:
         return
@@ -90,7 +87,7 @@ def _facts(run: Run, view: FitView) -> Iterator[tuple[str, str]]:
         yield "Dispersion", f"{fits.dispersion[index]:.2f}  (1 is chance alone; see --scale)"
 
 
-def _comparison(run: Run, index: int) -> Iterator[Block]:
+def _comparison(run: FittedTable, index: int) -> Iterator[Block]:
     best = run.choice.candidates[run.choice.chosen[index]]
     rows = [
         [
@@ -106,7 +103,7 @@ def _comparison(run: Run, index: int) -> Iterator[Block]:
     yield Grid(["curve", "parameters", _METHODS[best.method][1], "AIC", ""], rows, left=[0, 4])
 
 
-def _overview(run: Run) -> Iterator[Block]:
+def _overview(run: FittedTable) -> Iterator[Block]:
     found, candidates = run.found, run.choice.candidates
     varied = [name for i, name in enumerate(found.by) if len({row[i] for row in found.labels}) > 1]
     shared = {name: label for name, label in found.group(0).items() if name not in varied}
@@ -139,7 +136,7 @@ def _overview(run: Run) -> Iterator[Block]:
     )
 
 
-def _summary_columns(run: Run) -> tuple[list[str], list[list[str]]]:
+def _summary_columns(run: FittedTable) -> tuple[list[str], list[list[str]]]:
     candidates, chosen = run.choice.candidates, run.choice.chosen
 
     def column(name: str, form: str) -> list[str]:
@@ -167,7 +164,7 @@ def _summary_columns(run: Run) -> tuple[list[str], list[list[str]]]:
     return [name.replace(" \n", "\n") for name in columns], list(columns.values())
 
 
-def _tally(run: Run) -> Iterator[Block]:
+def _tally(run: FittedTable) -> Iterator[Block]:
     aic, chosen = run.choice.aic, run.choice.chosen
     excess = aic - aic[np.arange(len(aic)), chosen][:, None]
     rows = []
@@ -177,40 +174,3 @@ def _tally(run: Run) -> Iterator[Block]:
         rows.append([fits.curve.name, *counts, f"{np.median(known):.1f}" if len(known) else "-"])
     yield Heading("The curves compared", 2)
     yield Grid(["curve", "converged", "chosen", "median AIC above the chosen"], rows, left=[0])
-
-
-def charts(run: Run) -> Iterator[Chart]:
-    for view in views(run):
-        ages, (observed, variance, fitted, _) = np.array(view.ages, dtype=float), view.columns
-        x = np.linspace(ages[0], ages[-1], 200)
-        curve, spread = (row[0] for row in view.fits.take(np.array([view.index])).rates(x))
-        reach = NORMAL_95 * np.sqrt(spread)
-        lower = curve - reach if run.schedules is None else np.maximum(curve - reach, 0)
-        residuals = Trace("points", ages, observed - fitted)
-        if run.schedules is not None:
-            ages, observed, residuals = _by_cell(run, view, ages, fitted)
-        traces = [
-            Trace("band", x, lower, "95% band", curve + reach),
-            Trace("line", x, curve, view.fits.curve.name),
-            Trace("points", ages, observed, "observed"),
-        ]
-        scaled = np.isfinite(variance).any()
-        below = Panel(
-            "residual / se" if scaled else "residual", [residuals], zero_line=True, height=0.4
-        )
-        yield Chart(
-            _title(run, view), run.found.axis.name, [Panel(run.found.y_name, traces), below]
-        )
-
-
-def _by_cell(run: Run, view: FitView, ages: Floats, fitted: Floats) -> tuple[Floats, Floats, Trace]:
-    """Each age group's middle, its rate, and its residual, in standard errors if they are known."""
-    assert run.schedules is not None
-    one = run.schedules.take(np.array([view.index]))
-    seen = one.observed[0]
-    first, widths, rates = one.ages[seen], one.widths[seen], one.rates[0, seen]
-    inside = (ages > first[:, None] - 1e-6) & (ages < (first + widths - 1)[:, None] + 1e-6)
-    expected, middle = inside @ fitted / widths, first + (widths - 1) / 2
-    with np.errstate(all="ignore"):
-        se = 1.0 if one.exposure is None else np.sqrt(expected / one.exposure[0, seen])
-        return middle, rates, Trace("points", middle, (rates - expected) / se)

@@ -9,7 +9,7 @@ import numpy as np
 from graduation.arrays import Floats
 from graduation.engine.fitting import CovarianceStatus, CurveFits, Remark, Schedules, Status
 from graduation.terminal.progress import progress
-from minsys.commands.fit.analysis import Run
+from minsys.commands.fit.analysis import FittedTable
 from minsys.commands.schedules import closed_groups
 
 _CHUNK = 1000
@@ -48,7 +48,7 @@ def plain_number(value: float) -> float:
     return int(value) if value.is_integer() and abs(value) < 2**53 else value
 
 
-def views(run: Run) -> Iterator[FitView]:
+def views(run: FittedTable) -> Iterator[FitView]:
     found = run.schedules
     with progress("Writing", len(run.found)) as advance:
         for view in _regressions(run) if found is None else _schedules(run, found):
@@ -56,7 +56,7 @@ def views(run: Run) -> Iterator[FitView]:
             advance(1)
 
 
-def _regressions(run: Run) -> Iterator[FitView]:
+def _regressions(run: FittedTable) -> Iterator[FitView]:
     (fits,) = run.choice.candidates
     for index, series in enumerate(run.found):
         x, y = series.rows.x, series.rows.y
@@ -65,7 +65,7 @@ def _regressions(run: Run) -> Iterator[FitView]:
         yield FitView(index, series.group, fits, list(map(plain_number, x.tolist())), columns)
 
 
-def _schedules(run: Run, schedules: Schedules) -> Iterator[FitView]:
+def _schedules(run: FittedTable, schedules: Schedules) -> Iterator[FitView]:
     known = schedules.single_ages
     whole = np.allclose(known - known[0], np.rint(known - known[0])) and np.ptp(known) < 200
     # An age that the file leaves out still gets its row.

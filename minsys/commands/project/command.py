@@ -1,18 +1,23 @@
 """`minsys project`: forecast fertility schedules."""
 
 from dataclasses import replace
+from functools import partial
 
 import click
 
 from graduation.engine.fitting import Method
 from graduation.engine.projection import MOST_YEARS_AHEAD, SKEW_LIMITS
-from graduation.errors import InputError
 from graduation.tables.request import TableRequest
-from graduation.terminal.options import output_options, table_options
+from graduation.terminal.each_series import SeriesLoop
 from graduation.terminal.output import Output
+from graduation.terminal.output_options import output_options
 from graduation.terminal.reading import load_series
-from minsys.commands.project import report as results
-from minsys.commands.project.analysis import project_table
+from graduation.terminal.table_options import table_options
+from graduation.terminal.watcher import ON_STANDARD_ERROR
+from minsys.commands.project.analysis import fit_regions, project_region
+from minsys.commands.project.chart import charts
+from minsys.commands.project.records import csv_table, record
+from minsys.commands.project.report import report
 
 
 @click.command(short_help="Forecast the schedules of a table.")
@@ -55,14 +60,15 @@ def command(
     """
     if table.by and (time or "year") not in table.by:
         table = replace(table, by=(*table.by, time or "year"))
-    regions = project_table(
-        load_series(table, "fertility"), time, years, curve, method, level / 100
-    )
+    found = load_series(table, "fertility")
+    regions = fit_regions(found, time, curve, method, ON_STANDARD_ERROR)
+    work = [(each.group, partial(project_region, each, years, level / 100)) for each in regions]
+    loop = SeriesLoop("Projecting", found.file, len(work), work)
+    projected = list(zip(regions, loop, strict=True))
     output.emit(
-        report=lambda: results.report(regions, rates),
-        json=lambda: map(results.record, regions),
-        csv=lambda: results.csv_table(regions, rates),
-        charts=lambda: results.charts(regions),
+        report=lambda: report(projected, rates),
+        json=lambda: (record(*pair) for pair in projected),
+        csv=lambda: csv_table(projected, rates),
+        charts=lambda: charts(projected),
     )
-    if any(isinstance(region.outcome, InputError) for region in regions):
-        raise SystemExit(1)
+    loop.exit_if_any_failed()

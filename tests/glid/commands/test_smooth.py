@@ -134,3 +134,23 @@ def test_the_terminal_shows_table_checks_and_plot():
 def test_a_picture_file(tmp_path):
     run("glid", "smooth", SPENCER, "--plot", tmp_path / "rates.svg")
     assert "95% band" in (tmp_path / "rates.svg").read_text()
+
+
+@pytest.mark.parametrize(("months", "season"), [(12, ""), (6, "2"), (3, "4")])
+def test_the_season_of_arima_tails_follows_the_step_of_the_dates(months, season):
+    t = np.arange(96)
+    y = np.random.default_rng(0).normal(size=96) + 30 * np.sin(
+        2 * np.pi * (t + 0.3) / int(season or 12)
+    )
+    table = "date,y\n" + "".join(
+        f"{1900 + n * months // 12}-{n * months % 12 + 1:02}-01,{value}\n"
+        for n, value in enumerate(y)
+    )
+    (result,) = run_json("glid", "smooth", "--tails", "arima", "-a", 3, stdin=table)
+    assert result["settings"]["arima"].rpartition(")")[2] == season
+
+
+def test_a_label_column_does_not_hide_one_of_ours():
+    table = "se,age,rate\n" + "".join(f"{g},{age},{age % 3}\n" for g in "AB" for age in range(9))
+    header = run("glid", "smooth", "--by", "se", "--csv", stdin=table).stdout.splitlines()[0]
+    assert header.startswith("se_,x,observed,graduated,se,")

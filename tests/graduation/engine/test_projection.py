@@ -4,11 +4,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from graduation import InputError, Schedules, fit_schedules
 from graduation.engine.curves import CURVES
-from graduation.engine.projection import lasting_misfit, project_curves
-from tests.support import SAMPLES, run, run_json
-
-TABLE = SAMPLES / "alvsbyn_fertility.csv"
+from graduation.engine.projection import project_curves
+from tests.results import AGES, BIRTHS, WOMEN, YEARS, schedules
 
 
 def random_walks(rng, years):
@@ -38,26 +37,26 @@ def test_a_steady_rise_in_mean_age_goes_on_over_missing_years():
 
 
 def test_a_steady_misfit_is_kept_and_chance_is_not():
-    noise, pattern = np.random.default_rng(0).normal(size=(12, 35)), 50 * np.sin(np.arange(35))
-    assert not lasting_misfit(noise).any()
-    assert_allclose(lasting_misfit(pattern + noise), pattern, atol=2)
-
-
-@pytest.mark.parametrize("curve", ["hadwiger", "gamma"])
-def test_every_forecast_is_a_curve_with_its_stated_total(curve):
-    (region,) = run_json("minsys", "project", TABLE, "--years", 100, "--curve", curve)
-    assert [year["year"] for year in region["forecast"]] == list(range(2025, 2125))
-    for year in region["forecast"]:
-        rates = CURVES[curve].values(list(year["parameters"].values()), np.arange(150))
-        assert rates.sum() == pytest.approx(year["total_fertility"], rel=1e-3)
-        assert all(0 <= at["lower"] <= at["rate"] <= at["upper"] for at in year["table"])
-
-
-def test_a_region_with_too_few_years_does_not_stop_the_others():
-    lines = TABLE.read_text().splitlines(keepends=True)
-    table = "".join(lines) + "".join(lines[1:71]).replace("Älvsbyn", "Short")
-    done = run(
-        "minsys", "project", "--years", 2, "--by", "population", "--csv", stdin=table, status=1
+    pattern = 0.002 * np.sin(AGES)
+    wavy = fit_schedules(
+        Schedules.of(AGES, events=BIRTHS + WOMEN * 5 * pattern.clip(0), exposure=WOMEN)
     )
-    assert [line[:12] for line in done.stdout.splitlines()[1:]] == ["Älvsbyn,2025", "Älvsbyn,2026"]
-    assert "population Short: only 2 years" in done.stderr
+    future = project_curves(YEARS, wavy, 1)
+    bare = project_curves(YEARS, wavy.parameters, 1).rates(AGES)[0]
+    recent = (wavy.schedules.rates - wavy.rates(AGES)[0])[-3:].mean(axis=0)
+    assert np.corrcoef((future.rates(AGES)[0] - bare)[0], recent)[0, 1] > 0.99
+    few = np.random.default_rng(0).poisson(CURVES["hadwiger"].values(wavy.parameters, AGES) * 300)
+    assert not project_curves(
+        YEARS, fit_schedules(Schedules.of(AGES, events=few, exposure=300)), 1
+    ).misfit
+
+
+def test_gamma_parameters_are_never_read_as_hadwigers():
+    fits = fit_schedules(schedules(), "gamma")
+    future = project_curves(YEARS, fits, 1)
+    assert future.mean_age[0, 0] == pytest.approx(fits.mean_age[-1], abs=0.3)
+    assert_allclose(project_curves(YEARS, fits.parameters, 1, curve="gamma").total, future.total)
+    with pytest.raises(InputError, match="look like the parameters of gamma"):
+        project_curves(YEARS, fits.parameters, 1)
+    with pytest.raises(InputError, match="of the curve gamma"):
+        project_curves(YEARS, fits, 1, curve="hadwiger")

@@ -147,3 +147,15 @@ def test_a_eurostat_file_counts_no_age_twice():
     path = shared("layouts/eurostat_estat_demo_frate.tsv")
     (found,) = fit("", path, "--where", "geo=SE", "--where", "year=2020")
     assert found["total_fertility"] == pytest.approx(1.67, abs=0.03)
+
+
+def test_a_parameter_may_have_the_name_of_one_of_our_columns(tmp_path):
+    (tmp_path / "line.py").write_text(
+        'parameters = ["minimum", "notes"]\n\ndef curve(p, x):\n    return p[0] + p[1] * x\n'
+    )
+    command = ("minsys", "fit", "--function", "line.py", "--y", "y", "--start", "0,0", "--csv")
+    (row,) = csv.DictReader(
+        io.StringIO(run(*command, stdin="x,y\n0,1\n1,3\n2,5.5\n", cwd=tmp_path).stdout)
+    )
+    found = [float(row[name]) for name in ("minimum_", "notes_", "minimum")]
+    assert found == pytest.approx([11 / 12, 2.25, 1 / 24])

@@ -8,7 +8,7 @@ from minsys.deck.cards import Findings
 from minsys.deck.checking import Check, check_report
 from minsys.deck.inputs import DeckRequest
 from minsys.deck.listing import listing
-from minsys.deck.running import Run
+from minsys.deck.running import DeckRun
 from tests.support import SAMPLES
 
 
@@ -29,7 +29,7 @@ def test_damage(name, tmp_path):
     request = DeckRequest(*([str(SAMPLES / "tape.deck"), str(path)] if ".tape" in name else files))
     for _ in range(70):
         path.write_bytes(damaged(chance, name))
-        run = Run(request.jobs(Findings()), lambda done: None)
+        run = DeckRun(request.jobs(Findings()), lambda done: None)
         blocks = list(listing(run.outcomes()))
         assert (run.error.file and run.error.place) if run.error else blocks
         check = Check(request, explaining=True)

@@ -1,5 +1,7 @@
 """The fitting engine against SciPy, plain definitions and simulation."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -7,7 +9,6 @@ from scipy.optimize import curve_fit, least_squares, minimize
 
 from benchmarks.fit_convergence import residuals
 from benchmarks.fit_nist import correct_digits
-from graduation import fit_1974
 from graduation.engine.curves import CURVES, HADWIGER, custom_curve
 from graduation.engine.fitting import (
     Remark,
@@ -18,6 +19,7 @@ from graduation.engine.fitting import (
     fit_schedules,
 )
 from graduation.errors import InputError
+from tests import results
 from tests.support import shared
 
 AGES = np.arange(15.0, 50.0)
@@ -223,3 +225,22 @@ def test_a_tail_alone_does_not_determine_a_curve():
     fits = fit_schedules(Schedules.of(ages, parts, exposure=1e7))
     assert fits.converged.tolist() == [False, False, True]
     assert Remark.INCOMPLETE in Remark(int(fits.remarks[2]))
+
+
+def test_only_like_fits_are_compared():
+    data = results.schedules()
+    poisson = fit_schedules(data)
+    with pytest.raises(InputError, match="different methods"):
+        choose_curve([poisson, fit_schedules(data, "gamma", method="ols")])
+    with pytest.raises(InputError, match="different data"):
+        choose_curve([poisson, fit_schedules(data.take(slice(None, None, -1)), "gamma")])
+
+
+def test_the_rules_for_a_hump_are_its_familys_own():
+    tail = Schedules.of(results.AGES, np.where(results.AGES > 33, results.BIRTHS[0] / 4000, np.nan))
+    line = custom_curve(results.line, 2)
+    verdicts = [
+        fit_schedules(tail, curve, start=[0, 0]).status[0]
+        for curve in (line, replace(line, humped=False))
+    ]
+    assert verdicts == [Status.UNDETERMINED, Status.CONVERGED]

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy import stats
+from scipy.stats import chi2
 
 from graduation.engine.averages import optimal_weights
 from graduation.engine.smoothing import graduate
@@ -85,3 +86,11 @@ def test_short_gappy_series_can_always_be_checked(seed):
         test = result.diagnostics.von_neumann
         assert np.isfinite(result.graduated).all()
         assert test is None or 0 < test.mean < 4
+
+
+@pytest.mark.parametrize("settings", [{"method": "best"}, {"log": True}, {}])
+def test_a_first_value_apart_without_events_has_poissons_exact_limits(settings):
+    events = [0, 3, 1, 4, 6, 5, 9, 14, 12, 21]
+    result = graduate(events=events, exposure=[800] * 10, first_apart=True, **settings)
+    lower, upper = result.interval(0.9)
+    assert (lower[0], upper[0]) == pytest.approx((0, chi2.ppf(0.95, 2) / 2 / 800))

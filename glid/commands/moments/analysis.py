@@ -1,10 +1,11 @@
-"""The files of `glid moments`, read into vectors and square matrices."""
+"""From the files of `glid moments`, read as vectors and square matrices, to the moments."""
 
 from typing import Any
 
 import numpy as np
 
 from graduation.arrays import Floats
+from graduation.engine.quadforms import MatrixError, RatioMoments, ratio_moments
 from graduation.engine.quadforms.matrices import MAX_SIZE
 from graduation.errors import InputError
 from graduation.tables.files.text import display_name
@@ -28,6 +29,13 @@ def read_arguments(paths: dict[str, str]) -> tuple[dict[str, Any], list[str]]:
         if np.triu(matrix, 1).any() and not _symmetric(matrix):
             notes.append(f"{file}: the matrix is not symmetric; only its lower triangle is used.")
     return arrays, notes
+
+
+def moments_of(arguments: dict[str, Any], paths: dict[str, str], **options: Any) -> RatioMoments:
+    try:
+        return ratio_moments(**arguments, **options)
+    except MatrixError as error:
+        raise error.at(display_name(paths[error.argument])) from None
 
 
 def _vector(rows: list[list[float]], file: str) -> Floats:

@@ -1,46 +1,13 @@
-"""A user's series as the engine needs it: evenly stepped, unbroken, and perhaps in logarithms."""
+"""A user's series as the engine needs it: unbroken, and perhaps in logarithms."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
 from graduation.arrays import Floats
 from graduation.engine.arima import GapError, ShortSeriesError
 from graduation.errors import InputError
-from graduation.tables.series import Axis, Series
-
-_DAYS_TO_PERIOD = {1: 7, 7: 52}
-_LAST_DAY = 2_932_896  # 9999-12-31
-
-
-@dataclass(frozen=True)
-class Timeline:
-    """The x of a series' last value, and the step between values."""
-
-    axis: Axis
-    last: float
-    step: float
-
-    def past(self, count: int) -> Floats:
-        return self._at(np.arange(1.0 - count, 1))
-
-    def future(self, count: int) -> Floats:
-        x = self._at(np.arange(1.0, count + 1))
-        if self.axis.kind == "day" and np.any(x > _LAST_DAY):
-            raise InputError("the forecasts pass the year 9999.", mend="Ask for fewer.")
-        return x
-
-    def _at(self, steps: Floats) -> Floats:
-        # Steps of 0.1 are to come out as 0.3, not as 0.30000000000000004.
-        return np.round(self.last + self.step * steps, 9 - int(np.log10(self.step)))
-
-    @property
-    def period(self) -> int | None:
-        """The season that the labels imply: 1 for none, None where they do not tell."""
-        if self.axis.period:
-            per_year = 1 / self.step
-            return round(per_year) if abs(per_year - round(per_year)) < 1e-6 else 1
-        return _DAYS_TO_PERIOD.get(round(self.step)) if self.axis.kind == "day" else None
+from graduation.tables.series import Axis, Series, Timeline
 
 
 def unbroken(series: Series) -> tuple[Floats, Timeline]:
@@ -55,10 +22,7 @@ def unbroken(series: Series) -> tuple[Floats, Timeline]:
     missing = grid[kept][np.isnan(values[kept])]
     if len(missing):
         raise _gaps(series.axis, missing)
-    step = (
-        (grid[-1] - grid[0]) / (len(grid) - 1) if len(grid) > 1 else 1 / (series.axis.period or 1)
-    )
-    return values[kept], Timeline(series.axis, float(grid[present[-1]]), float(step))
+    return values[kept], replace(series.timeline(grid), last=float(grid[present[-1]]))
 
 
 def _gaps(axis: Axis, missing: Floats) -> GapError:

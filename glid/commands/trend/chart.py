@@ -1,0 +1,29 @@
+"""The picture of a polynomial with its band, and the residuals."""
+
+import numpy as np
+
+from glid.commands.trend.analysis import Trend
+from graduation.arrays import Floats
+from graduation.terminal.charts import Chart, Panel, Trace
+
+
+def chart(trend: Trend, at: Floats, y_name: str) -> Chart:
+    from scipy.special import stdtrit
+
+    fit, rows, axis = trend.fit, trend.series.rows, trend.series.axis
+    shown = np.concatenate([rows.x, at])
+    x = np.linspace(shown.min(), shown.max(), 400)
+    curve, errors = fit.predict(x)
+    margin = stdtrit(fit.residual.df, 0.975) * errors
+    traces = [
+        Trace("band", x, curve - margin, "95% band", curve + margin),
+        Trace("line", x, curve, f"degree {fit.polynomials.degree}"),
+        Trace("points", rows.x, rows.y, "observed"),
+    ]
+    residuals = [Trace("points", rows.x, rows.y - fit.predict(rows.x)[0])]
+    return Chart(
+        trend.series.title or "Polynomial trend",
+        axis.name,
+        [Panel(y_name, traces), Panel("residual", residuals, zero_line=True, height=0.4)],
+        axis.label if axis.kind in ("month", "quarter", "day") else None,
+    )

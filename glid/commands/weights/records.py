@@ -1,0 +1,30 @@
+"""A table of weights as JSON and CSV."""
+
+from dataclasses import asdict, astuple, fields
+
+from glid.commands.weights.analysis import WeightTable
+from graduation.engine.averages.properties import RowProperties
+from graduation.terminal.output import CsvTable
+
+
+def record(table: WeightTable) -> dict[str, object]:
+    weights = table.weights
+    return {
+        "a": weights.a,
+        "G": weights.degree,
+        "z": weights.z,
+        "m": weights.m,
+        "trace": weights.trace,
+        "table": weights.table,
+        "printed": weights.printed,
+        "certified": weights.certified,
+        "main": table.main,
+        "rows": [{"row": name, **asdict(row)} for name, row in table.rows],
+    }
+
+
+def csv_table(table: WeightTable, properties: bool) -> CsvTable:
+    if properties:
+        header = ["row", *(field.name for field in fields(RowProperties))]
+        return header, [[name, *astuple(row)] for name, row in table.rows]
+    return [name.replace(" ", "_") for name in table.names], table.weights.table.tolist()

@@ -1,0 +1,89 @@
+"""Choosing among curves that were fitted to the same schedules."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from graduation.arrays import Floats, Ints
+from graduation.engine.fitting.pooling import pool_numbers
+from graduation.engine.fitting.result import CurveFits
+from graduation.engine.results import Result, result
+from graduation.errors import InputError
+from graduation.naming import with_own_names
+
+CANDIDATES = ("hadwiger", "gamma", "beta", "peristera-kostaki", "mixture")
+
+
+@result
+class CurveChoice(Result):
+    """Several curves fitted to the same schedules; `chosen[i]` indexes the best for schedule i.
+
+    Its table has a row for each schedule: the chosen curve, its figures, and every AIC.
+    """
+
+    candidates: tuple[CurveFits, ...]
+    chosen: Ints
+
+    @property
+    def aic(self) -> Floats:
+        """(schedules, candidates), NaN where a fit failed."""
+        return np.column_stack([fits.aic for fits in self.candidates])
+
+    def _facts(self) -> dict[str, object]:
+        counts = np.bincount(self.chosen, minlength=len(self.candidates)).tolist()
+        names = [fits.curve.name for fits in self.candidates]
+        return with_own_names(list(zip(names, counts, strict=True)), set())
+
+    def _columns(self) -> dict[str, Any]:
+        columns = {"curve": np.array([fits.curve.name for fits in self.candidates])[self.chosen]}
+        for name in ("converged", "total", "total_se", "mean_age", "mean_age_se"):
+            every = np.array([getattr(fits, name) for fits in self.candidates])
+            columns[name] = every[self.chosen, np.arange(len(self.chosen))]
+        aics = [(f"aic_{fits.curve.name}", fits.aic) for fits in self.candidates]
+        return columns | with_own_names(aics, set())
+
+
+def choose_curve(candidates: Sequence[CurveFits], *, pools: ArrayLike | None = None) -> CurveChoice:
+    """The converged fit with the lowest AIC (Akaike 1974), for each schedule or for each pool.
+
+    Parameters
+    ----------
+    candidates : CurveFits of m rows each
+        Fits of the same schedules by the same method; other AICs cannot be compared.
+    pools : array (m,), optional
+        A label for each schedule. Those with the same label get the same curve.
+
+    Returns
+    -------
+    CurveChoice
+
+    Examples
+    --------
+    >>> ages = np.arange(15, 50)
+    >>> births = np.rint(500 * ((ages - 14) / 12) ** 6 * np.exp(6 - (ages - 14) / 2))
+    >>> schedules = graduation.Schedules.of(ages, events=births, exposure=4000)
+    >>> fits = [graduation.fit_schedules(schedules, name) for name in ("hadwiger", "gamma")]
+    >>> graduation.choose_curve(fits)
+    <CurveChoice: hadwiger=0, gamma=1>
+    """
+    _refuse_unlike(candidates)
+    count = len(candidates[0])
+    numbers = np.arange(count) if pools is None else pool_numbers(pools, count)
+    failures = np.array([np.bincount(numbers, ~fits.converged) for fits in candidates])
+    aic = np.array([np.bincount(numbers, np.nan_to_num(fits.aic)) for fits in candidates])
+    best = np.where(failures == failures.min(axis=0), aic, np.inf).argmin(axis=0)
+    return CurveChoice(tuple(candidates), best[numbers])
+
+
+def _refuse_unlike(candidates: Sequence[CurveFits]) -> None:
+    if not len(candidates):
+        raise InputError("there are no fits to choose among.")
+    if len(methods := sorted({fits.method for fits in candidates})) > 1:
+        cause = f"the AICs of different methods ({', '.join(methods)}) cannot be compared."
+        raise InputError(cause, mend="Fit every curve by the same method.")
+    data = [fits.schedules for fits in candidates if fits.schedules is not None]
+    if len(set(map(len, candidates))) > 1 or any(each != data[0] for each in data):
+        cause = "the fits are of different data, so their AICs cannot be compared."
+        raise InputError(cause, mend="Fit every curve to the same schedules.")

@@ -1,0 +1,116 @@
+"""The options of every command that reads a table."""
+
+import functools
+import os
+from typing import Any
+
+import click
+
+from graduation.errors import InputError
+from graduation.tables.request import Notation, TableRequest
+from graduation.terminal.options import INPUT_FILE, Callback, Decorator, with_options
+
+_COLUMN_HELP = {
+    "x": "Column of ages, times or other x values.",
+    "y": "Column of values or rates.",
+    "events": "Column of counts, such as births or deaths.",
+    "exposure": "Column of person-years.",
+    "weights": "Column of weights.",
+}
+
+
+def table_options(*columns: str, file_unless: str = "") -> Decorator:
+    """Add FILE, the named column options, --by, --where and the reader's own options.
+
+    The command receives them as `table: TableRequest`. `columns` are among "x", "y", "events",
+    "exposure" and "weights". With "events", a second FILE may hold the exposures. If the option
+    named in `file_unless` is given, no FILE means no files, and not standard input.
+    """
+    counts = "events" in columns
+    options: list[Decorator] = [
+        click.argument(
+            "files", nargs=-1, type=INPUT_FILE, metavar="FILE [EXPOSURES]" if counts else "FILE"
+        ),
+        *(click.option(f"--{name}", metavar="COL", help=_COLUMN_HELP[name]) for name in columns),
+        click.option("--by", multiple=True, metavar="COL,COL", help="One series for each label."),
+        click.option(
+            "--where",
+            multiple=True,
+            metavar="COL=VALUE",
+            help="Keep these rows only: sex=male, geo=SE,NO or age=30..90. May be repeated.",
+        ),
+        *(_count_options() if counts else []),
+        *_notation_options(),
+    ]
+
+    def decorate(callback: Callback) -> Callback:
+        @functools.wraps(callback)
+        def command(*, files: tuple[str, ...], **others: Any) -> None:
+            notation = {name: others.pop(name) for name in Notation.__dataclass_fields__}
+            table = TableRequest(
+                _checked_files(files, 2 if counts else 1)
+                if files or not others.get(file_unless)
+                else (),
+                **{name: others.pop(name) for name in columns},
+                by=_names(others.pop("by")) or None,
+                where=tuple(map(_condition, others.pop("where"))),
+                sum_over=_names(others.pop("sum_over", ())),
+                per=others.pop("per", None),
+                notation=Notation(**notation),
+            )
+            callback(table=table, **others)
+
+        return with_options(command, options)
+
+    return decorate
+
+
+def _count_options() -> list[Decorator]:
+    return [
+        click.option(
+            "--sum-over",
+            multiple=True,
+            metavar="COL,COL",
+            help="Add up events and exposures over these columns.",
+        ),
+        click.option(
+            "--per",
+            type=click.FloatRange(1e-12, 1e12),
+            metavar="N",
+            help="The rates are per N persons: divide them by N.",
+        ),
+    ]
+
+
+def _notation_options() -> list[Decorator]:
+    def choice(name: str, values: list[str], text: str) -> Decorator:
+        return click.option(name, type=click.Choice(values), help=text)
+
+    return [
+        choice("--decimal", ["point", "comma"], "The decimal mark, where 1,234 is unclear."),
+        choice("--dash", ["zero", "missing"], "What a cell holding only - means."),
+        choice("--dates", ["dmy", "mdy"], "How to read a date such as 01/02/2024."),
+        click.option("--encoding", metavar="NAME", help="For text in another code page."),
+        click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
+    ]
+
+
+def _checked_files(files: tuple[str, ...], most: int) -> tuple[str, ...]:
+    if not files and os.isatty(0):
+        raise click.UsageError("No FILE is named, and nothing is piped in.")
+    if len(files) > most:
+        raise click.UsageError(f"Got unexpected extra argument ({files[most]}).")
+    return files or ("-",)
+
+
+def _names(lists: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(name.strip() for names in lists for name in names.split(",") if name.strip())
+
+
+def _condition(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals or not name.strip():
+        mend = "Write it as COL=VALUE, such as --where sex=male."
+        raise InputError(f"--where {text} is not a condition.", mend=mend)
+    bounded = {">": f"{value.strip()}..", "<": f"..{value.strip()}"}
+    return name.rstrip("<>").strip(), bounded.get(name[-1], value.strip())

@@ -1,0 +1,49 @@
+"""The picture of each fit with its band, and the residuals."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from graduation.arrays import Floats
+from graduation.engine.inputs import normal_quantile
+from graduation.terminal.charts import Chart, Panel, Trace
+from minsys.commands.fit.analysis import FittedTable
+from minsys.commands.fit.report import title
+from minsys.commands.fit.views import FitView, views
+
+
+def charts(run: FittedTable) -> Iterator[Chart]:
+    for view in views(run):
+        ages, (observed, variance, fitted, _) = np.array(view.ages, dtype=float), view.columns
+        x = np.linspace(ages[0], ages[-1], 200)
+        curve, spread = (row[0] for row in view.fits.take(np.array([view.index])).rates(x))
+        reach = normal_quantile(0.95) * np.sqrt(spread)
+        lower = curve - reach if run.schedules is None else np.maximum(curve - reach, 0)
+        residuals = Trace("points", ages, observed - fitted)
+        if run.schedules is not None:
+            ages, observed, residuals = _by_cell(run, view, ages, fitted)
+        traces = [
+            Trace("band", x, lower, "95% band", curve + reach),
+            Trace("line", x, curve, view.fits.curve.name),
+            Trace("points", ages, observed, "observed"),
+        ]
+        scaled = np.isfinite(variance).any()
+        below = Panel(
+            "residual / se" if scaled else "residual", [residuals], zero_line=True, height=0.4
+        )
+        yield Chart(title(run, view), run.found.axis.name, [Panel(run.found.y_name, traces), below])
+
+
+def _by_cell(
+    run: FittedTable, view: FitView, ages: Floats, fitted: Floats
+) -> tuple[Floats, Floats, Trace]:
+    """Each age group's middle, its rate, and its residual, in standard errors if they are known."""
+    assert run.schedules is not None
+    one = run.schedules.take(np.array([view.index]))
+    seen = one.observed[0]
+    first, widths, rates = one.ages[seen], one.widths[seen], one.rates[0, seen]
+    inside = (ages > first[:, None] - 1e-6) & (ages < (first + widths - 1)[:, None] + 1e-6)
+    expected, middle = inside @ fitted / widths, first + (widths - 1) / 2
+    with np.errstate(all="ignore"):
+        se = 1.0 if one.exposure is None else np.sqrt(expected / one.exposure[0, seen])
+        return middle, rates, Trace("points", middle, (rates - expected) / se)
