@@ -1,7 +1,9 @@
 """Cards as numbered lines, and the place where a reader sends what it finds on them."""
 
-from collections.abc import Iterable
+from collections import deque
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import chain, islice, repeat
 
 from graduation.errors import InputError
 
@@ -101,30 +103,44 @@ class Hopper:
         self.file = file
         self.taken = 0
         self._lines = iter(lines)
-        self._blanks = 0
-        self._ahead = ""
+        # Runs of blank cards, each with the punched card after it; the last may have none.
+        self._ahead: deque[tuple[int, str]] = deque()
+
+    def _runs(self) -> Iterator[tuple[int, str]]:
+        yield from tuple(self._ahead)
+        while not self._ahead or self._ahead[-1][1]:
+            blanks, text = 0, ""
+            for line in self._lines:
+                if text := line.rstrip():
+                    break
+                blanks += 1
+            self._ahead.append((blanks, text))
+            yield blanks, text
 
     def next_punched(self) -> Card | None:
         """The next card that is not blank, left in place; None if only blank ones remain."""
-        while not self._ahead:
-            line = next(self._lines, None)
-            if line is None:
-                return None
-            if line.strip():
-                self._ahead = line.rstrip()
-            else:
-                self._blanks += 1
-        return Card(self.file, self.taken + self._blanks + 1, self._ahead)
+        blanks, text = next(self._runs())
+        return Card(self.file, self.taken + blanks + 1, text) if text else None
+
+    def peek(self, count: int) -> list[str]:
+        """The texts of the next cards, left in place; fewer where the deck ends."""
+        texts = (
+            text
+            for blanks, last in self._runs()
+            for text in chain(repeat("", blanks), filter(None, [last]))
+        )
+        return list(islice(texts, count))
 
     def take(self, wanted: str, mend: str) -> Card:
         """The next card, which the deck must have."""
-        if self.next_punched() is None and not self._blanks:
+        blanks, text = next(self._runs())
+        if not (blanks or text):
             raise self.ended(wanted, mend)
         self.taken += 1
-        if self._blanks:
-            self._blanks -= 1
+        if blanks:
+            self._ahead[0] = (blanks - 1, text)
             return Card(self.file, self.taken, "")
-        text, self._ahead = self._ahead, ""
+        self._ahead.popleft()
         return Card(self.file, self.taken, text)
 
     def ended(self, wanted: str, mend: str) -> InputError:

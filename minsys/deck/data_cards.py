@@ -107,11 +107,14 @@ def parameter_run(what: str, names: tuple[str, ...]) -> FieldRun:
 
 
 def read_cards(hopper: Hopper, run: FieldRun, findings: Findings) -> tuple[Floats, list[Card]]:
-    """Read a run of numbers, ten to a card."""
+    """Read a run of numbers, ten to a card; or weights all on one line, as 30(10F8.3) has them."""
     values: list[float] = []
     cards = []
-    for first in range(0, run.count, FIELDS_PER_CARD):
-        numbers = range(first, min(first + FIELDS_PER_CARD, run.count))
+    ahead = "".join(hopper.peek(1)) if run.form == F8_3 else ""
+    one_line = len(ahead) > max(CARD_WIDTH, F8_3.width * (run.count - 1))
+    per_card = run.count if one_line else FIELDS_PER_CARD
+    for first in range(0, run.count, per_card):
+        numbers = range(first, min(first + per_card, run.count))
         typed = hopper.take(
             f"the {run.role} with the {run.name(first)}",
             "Add the missing cards, or correct the parameter card.",
@@ -139,7 +142,7 @@ def _check_margin(card: Card, run: FieldRun, fields: int, findings: Findings) ->
         span = (used, used + len(margin.rstrip()))
         mend = "Check the counts on the parameter card, and the columns of each number."
         findings.warning(card.problem(cause, mend, span=span))
-    elif len(card.text) > CARD_WIDTH:
+    elif len(card.text) > max(CARD_WIDTH, used):
         cause = f"a card has {CARD_WIDTH} columns, and what follows them is not read."
         findings.warning(card.problem(cause, span=(CARD_WIDTH, len(card.text))))
 

@@ -12,7 +12,10 @@ from dataclasses import dataclass
 from minsys.deck.cards import Card, Findings, visible
 
 _WHOLE = re.compile(r"[+-]?[0-9]+")
-_REAL = re.compile(r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+))(?:[ED]([+-]?[0-9]+))?", re.IGNORECASE)
+# An exponent needs a letter or a sign. Old machines punched a blank for the plus after the letter.
+_REAL = re.compile(
+    r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+))(?:(?:[EDQ] ?|(?=[+-]))([+-]?[0-9]+))?", re.IGNORECASE
+)
 _SEPARATORS = re.compile(r"[,;\s]+")
 
 

@@ -21,6 +21,7 @@ from minsys.deck.data_cards import (
     weight_run,
 )
 from minsys.deck.fields import F8_3, I4, read_field, realigned
+from minsys.deck.filler import skip_filler
 from minsys.deck.functions import Choice, Functions, StartCard
 from minsys.deck.parameter_card import (
     FIELDS,
@@ -181,6 +182,10 @@ class _Reader:
             signed = not exposed and settings.family is Family.USER
             run = data_run(settings.ages, exposures=exposed, signed_rates=signed)
             schedule = read_schedule(self.hopper, settings.ages, run, self.findings)
+            title_next = (
+                number < settings.data_sets and group.choice.start_card is not StartCard.ALWAYS
+            )
+            skip_filler(self.hopper, run.count, title_next, self.findings)
         start = self._start(group.choice, which)
         if settings.source is DataSource.TAPE:
             schedule = self._from_tape(group, which)

@@ -9,6 +9,7 @@ from scipy.optimize import curve_fit, least_squares, minimize
 
 from benchmarks.fit_convergence import residuals
 from benchmarks.fit_nist import correct_digits
+from graduation import fit_1974
 from graduation.engine.curves import CURVES, HADWIGER, custom_curve
 from graduation.engine.fitting import (
     Remark,
