@@ -9,7 +9,7 @@ from graduation.engine.fitting import fit_schedules
 from graduation.engine.projection import project_curves
 from graduation.errors import InputError
 from graduation.tables.read import read_series
-from graduation.tables.request import TableRequest
+from graduation.tables.request import FERTILITY, TableRequest
 from minsys.commands.schedules import as_schedules, pools_of
 
 HORIZONS = (5, 10)
@@ -19,7 +19,7 @@ ORIGIN_EVERY = 3
 
 def trials(name: str) -> Iterator[tuple[float, ...]]:
     """The horizon; our and the peer's squared errors in rates and total; and what was covered."""
-    found = read_series(TableRequest((str(shared(f"real/fertility_{name}.csv")),)), "fertility")
+    found = read_series(TableRequest((str(shared(f"real/fertility_{name}.csv")),)), FERTILITY)
     schedules, pools = as_schedules(found), pools_of(found, "year")
     fits = fit_schedules(schedules)
     years = np.array([float(labels[found.by_index("year")]) for labels in found.labels])

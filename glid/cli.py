@@ -20,5 +20,5 @@ program = Program(
     "glid",
     _DESCRIPTION,
     "[COMMAND ...]",
-    {name: f"glid.commands.{name}.command" for name in _COMMANDS},
+    {name: f"glid.commands.{name}.command" for name in _COMMANDS} | {"read": "glid.commands.read"},
 )

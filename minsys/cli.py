@@ -22,7 +22,7 @@ Examples (`minsys samples` writes the files):
   minsys fit sample_data/alvsbyn_fertility.csv
 """
 
-_MODULES = ("run", "check", "punch", "fit.command", "project.command")
+_MODULES = ("run", "check", "punch", "fit.command", "project.command", "read")
 
 
 class _Minsys(Program):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from graduation.errors import InputError
 from graduation.tables.files.text import read_lines
 from graduation.tables.printable import listed, quoted
-from graduation.tables.request import TableRequest
+from graduation.tables.request import FERTILITY, TableRequest
 from graduation.terminal.messages import show_error
 from graduation.terminal.output import Output
 from graduation.terminal.prompts import ask
@@ -72,13 +72,14 @@ def _ask_file() -> "tuple[TableRequest, SeriesSet | None]":
     """The table and what is in it; or None, for a card deck."""
 
     def parse(reply: str) -> "tuple[TableRequest, SeriesSet | None]":
-        from graduation.tables.read import MissingExposureError, read_series
+        from graduation.tables.meaning.plausibility import MissingExposureError
+        from graduation.tables.read import read_series
 
         table = TableRequest((_path(reply),))
         if _is_deck(table.files[0]):
             return table, None
         try:
-            return table, read_series(table, "fertility")
+            return table, read_series(table, FERTILITY)
         except MissingExposureError:
             return _ask_exposures(table)
 
@@ -107,7 +108,7 @@ def _ask_exposures(births: TableRequest) -> "tuple[TableRequest, SeriesSet]":
 
     def parse(reply: str) -> "tuple[TableRequest, SeriesSet]":
         table = replace(births, files=(*births.files, _path(reply)))
-        return table, read_series(table, "fertility")
+        return table, read_series(table, FERTILITY)
 
     return ask(
         "That file holds births. Which file holds the exposures?",
@@ -118,13 +119,6 @@ def _ask_exposures(births: TableRequest) -> "tuple[TableRequest, SeriesSet]":
     )
 
 
-def _labels(found: "SeriesSet") -> dict[str, list[str]]:
-    return {
-        name: list(dict.fromkeys(labels[place] for labels in found.labels))
-        for place, name in enumerate(found.by)
-    }
-
-
 def _show(found: "SeriesSet") -> None:
     rows = found.rows
     held = "rates" if rows.events is None else "births"
@@ -132,7 +126,7 @@ def _show(found: "SeriesSet") -> None:
         ("Schedules", f"{len(found):,}"),
         ("Ages", f"{rows.x.min():g} to {(rows.x + rows.width - 1).max():g}"),
         ("Data", held if rows.exposure is None else f"{held} and exposures"),
-        *((name, listed(labels, 6)) for name, labels in _labels(found).items()),
+        *((name, listed(labels, 6)) for name, labels in found.labels_by_column.items()),
     ]
     print()
     Output().write_report([Heading(f"Found in {found.file}", 2), Facts(facts), Text("")])
@@ -154,7 +148,7 @@ def _choose(question: str, choices: Sequence[str], explanation: str) -> str:
 
 
 def _ask_pool(found: "SeriesSet") -> str | None:
-    varied = [name for name, labels in _labels(found).items() if len(labels) > 1]
+    varied = [name for name, labels in found.labels_by_column.items() if len(labels) > 1]
     if found.rows.exposure is None or not varied:
         return None
     choice = _choose(
@@ -168,7 +162,7 @@ def _ask_pool(found: "SeriesSet") -> str | None:
 
 def _ask_selection(found: "SeriesSet") -> list[str]:
     options = []
-    for name, labels in _labels(found).items():
+    for name, labels in found.labels_by_column.items():
         if len(labels) > 1:
             explanation = f"One {name} gets a full report; all get a line each. Tab lists them."
             choice = _choose(f"Which {name}?", [_ALL, *labels], explanation)

@@ -1,185 +1,179 @@
 """The table reader that every command uses: files in, series out."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from graduation.arrays import Floats
+from graduation.arrays import Ints
 from graduation.errors import InputError
-from graduation.tables.cells.names import match_name
+from graduation.tables.account import Account, Kind
 from graduation.tables.formats.delimited import read_table
-from graduation.tables.printable import counted
+from graduation.tables.meaning import plausibility
+from graduation.tables.meaning.contents import by_contents
+from graduation.tables.meaning.framing import read_frame
+from graduation.tables.meaning.one_table import from_one
+from graduation.tables.meaning.scale import per_person
+from graduation.tables.meaning.selection import Selection
+from graduation.tables.meaning.stocks import tell_of_counting
+from graduation.tables.printable import counted, listed
 from graduation.tables.request import Progress, Purpose, TableRequest
 from graduation.tables.series import Rows, SeriesSet
-from graduation.tables.shape import grouping
-from graduation.tables.shape.filters import filtered
-from graduation.tables.shape.frame import Frame, read_frame
-from graduation.tables.shape.joining import joined
-from graduation.tables.shape.labels import Labels, group_numbers
-from graduation.tables.shape.reshape import filled_down, lengthened, split_by_contents
+from graduation.tables.shape.age_groups import with_age_groups
+from graduation.tables.shape.frame import Frame
+from graduation.tables.shape.grouping import in_series, named_labels, telling_labels
+from graduation.tables.shape.reshape import filled_down, lengthened
 from graduation.tables.table import Table
-
-_EXPOSURES = ("exposure", "population")
-# No population has a fertility rate near the first, nor one per 1,000 outside the second range.
-_HIGHEST_RATE = 1.5
-_PEAKS_PER_THOUSAND = (35, 700)
-
-
-class MissingExposureError(InputError):
-    """Events came without their exposures."""
 
 
 def read_series(
     request: TableRequest, purpose: Purpose, advance: Progress = lambda rows: None
 ) -> SeriesSet:
     """Read one file or two, and return their rows sorted into series."""
-    notes: list[str] = []
-    frame = _rescaled(_read(request, purpose, notes, advance), request, purpose, notes)
-    frame, by, notes_on_groups = _sorted(frame, request, purpose)
-    notes += notes_on_groups
-    y = _observed(frame)
-    series = group_numbers([labels.codes for labels in by], len(frame))
-    present = ~np.isnan(frame.values.get("events", y) + frame.values.get("exposure", 0))
-    if not present.any():
+    if request.files.count("-") > 1:
+        raise InputError("standard input can be read only once.", mend="Name one of the files.")
+    account = Account()
+    named = [name for name in (request.x, request.y, request.events, request.exposure) if name]
+    tables = [
+        lengthened(filled_down(read_table(path, request, account.notes, advance), account), named)
+        for path in request.files
+    ]
+    frame = tell_of_counting(_frame(tables, request, purpose, account), account)
+    if purpose.fertility:
+        plausibility.refuse_unless_fertility(frame)
+    frame = per_person(frame, request, purpose, account)
+    frame, series = _in_series(frame, request, purpose, account)
+    frame, series = _with_values(frame, series, account)
+    faults = plausibility.faults_of(frame, series, purpose, account)
+    if len(faults) > series[-1]:
+        raise faults[0]
+    _complete(account, frame, purpose, int(series[-1]) + 1)
+    return _series_set(frame, series, faults, account)
+
+
+def _frame(tables: list[Table], request: TableRequest, purpose: Purpose, account: Account) -> Frame:
+    selection = Selection(request, purpose)
+    tables = selection.at_once(tables)
+    if len(tables) == 1 and purpose.takes_counts and not (request.y or request.events):
+        tables = by_contents(tables[0], purpose, account)
+    if len(tables) == 1:
+        frame = read_frame(tables[0], request, purpose, account, alone=True)
+        plausibility.refuse_wrong_kind(frame, request, purpose, account)
+        if not (purpose.fertility and frame.main == "events" and frame.has_both_sexes):
+            return from_one(frame, request, purpose, selection, account)
+        # Each sex has its own exposure in such a table, and only the women's is wanted.
+        frames = frame.only("events", "events"), frame.only("exposure", "exposure")
+    # One clean file, the usual case, does not wait for these.
+    from graduation.tables.meaning.pairing import events_and_exposures
+    from graduation.tables.meaning.two_tables import from_two
+
+    if len(tables) == 2:
+        frames = events_and_exposures(tables, request, purpose, account)
+    return from_two(frames, request, purpose, selection, account)
+
+
+def _in_series(
+    frame: Frame, request: TableRequest, purpose: Purpose, account: Account
+) -> tuple[Frame, Ints]:
+    """The frame sorted, with just the labels that tell its series apart."""
+    by = named_labels(frame, request.by or ())
+    if not by and (purpose.schedules or not (purpose.scattered or request.x)):
+        by = telling_labels(frame)
+    frame, series = in_series(frame, by, may_repeat=purpose.scattered)
+    frame = frame.labelled([frame.label(labels.column) for labels in by])
+    mothers = purpose.schedules or (purpose.takes_counts and frame.subject == "births")
+    # A function of the user's own may well be meant for every fifth age.
+    infer = purpose.fertility or (frame.subject is not None and frame.main == "events")
+    infer = infer or (purpose.schedules and frame.subject == "births")
+    return with_age_groups(frame, series, account, mothers=mothers, infer=infer)
+
+
+def _with_values(frame: Frame, series: Ints, account: Account) -> tuple[Frame, Ints]:
+    """Without the series that have no values at all."""
+    missing = np.isnan(frame.values[frame.main] + frame.values.get("exposure", 0))
+    if missing.all():
         mend = "Choose another column, or other rows."
-        raise InputError(f"every value of {frame.y_name} is missing.", file=frame.file, mend=mend)
-    valued = np.bincount(series, present) > 0
+        cause = f"every value of {frame.source.column} is missing"
+        raise InputError(
+            cause + ", or its exposure" * ("exposure" in frame.values) + ".",
+            file=frame.file,
+            mend=mend,
+        )
+    if not missing.any():
+        return frame, series
+    valued = np.bincount(series, ~missing) > 0
     if not valued.all():
-        empty = counted(int((~valued).sum()), "series", "series")
-        notes.append(f"{frame.file}: {empty} with no values at all left out.")
-    kept = valued[series] & grouping.without_overlaps(frame, series, present, notes)
-    if not kept.all():
-        frame, y, series = frame.take(kept), y[kept], series[kept]
-        by = [labels.take(kept) for labels in by]
+        firsts = np.searchsorted(series, np.flatnonzero(~valued)).tolist()
+        varied = [labels for labels in frame.labels if len(labels.names) > 1]
+        titles = [" ".join(each.names[each.codes[row]] for each in varied) for row in firsts]
+        empty = counted(len(titles), "series", "series")
+        account.note(frame.file, f"{empty} with no values at all left out ({listed(titles, 4)}).")
+        kept = valued[series]
+        frame, series, missing = (
+            frame.keep(kept),
+            (np.cumsum(valued) - 1)[series[kept]],
+            missing[kept],
+        )
+    if missing.any():
+        row, at = int(missing.argmax()), frame.positions
+        account.note(
+            frame.file,
+            f"a number is missing in {counted(int(missing.sum()), 'row')} (first {at.axis.name} "
+            f"{at.label(row)} on line {frame.lines[row]}).",
+        )
+    return frame, series
+
+
+def _complete(account: Account, frame: Frame, purpose: Purpose, count: int) -> None:
+    account.files = list(dict.fromkeys(source.file for source in frame.sources.values()))
+    if account.kind != "a life table":
+        account.kind = _kind(frame, purpose)
+    for key in ("y", "events", "exposure", "weights"):
+        if source := frame.sources.get(key):
+            gathered = source.gathered
+            column = source.column
+            if gathered and column == "value":
+                column = (
+                    listed(gathered) if len(gathered) <= 3 else f"{gathered[0]} ... {gathered[-1]}"
+                )
+                column = f"[{column}]"
+            account.roles[key] = column + f" in {source.file}" * (len(account.files) > 1)
+    account.serving |= {labels.column for labels in frame.labels}
+    if count > 1:
+        varied = [labels.column for labels in frame.labels if len(labels.names) > 1]
+        account.grouping = f"grouped by {', '.join(varied)} into {count:,} series"
+    account.notes, account.warnings = (
+        list(dict.fromkeys(texts)) for texts in (account.notes, account.warnings)
+    )
+
+
+def _kind(frame: Frame, purpose: Purpose) -> Kind:
+    if "exposure" in frame.values:
+        return "counts with exposures" if "events" in frame.values else "rates with exposures"
+    kinds: dict[str | None, Kind] = {
+        "rate": "rates",
+        "events": "counts of events",
+        "exposure": "a population count",
+        "population": "a population count",
+    }
+    return "rates" if purpose.schedules else kinds.get(frame.source.measure, "a plain series")
+
+
+def _series_set(
+    frame: Frame, series: Ints, faults: dict[int, InputError], account: Account
+) -> SeriesSet:
     starts = np.concatenate([[0], np.flatnonzero(np.diff(series)) + 1, [len(frame)]])
-    names = [[each.names[code] for code in each.codes[starts[:-1]].tolist()] for each in by]
-    at, values = frame.positions, frame.values
-    events, exposure, weights = map(values.get, ("events", "exposure", "weights"))
-    line = frame.lines.astype(np.int64)
+    names = [
+        [each.names[code] for code in each.codes[starts[:-1]].tolist()] for each in frame.labels
+    ]
+    at, line = frame.positions, frame.lines.astype(np.int64)
+    events, exposure, weights = map(frame.values.get, ("events", "exposure", "weights"))
     return SeriesSet(
         file=frame.file,
         axis=at.axis,
-        y_name="rate" if "events" in values else frame.y_name,
-        by=tuple(labels.column for labels in by),
+        y_name="rate" if events is not None else frame.source.column,
+        by=tuple(labels.column for labels in frame.labels),
         labels=list(zip(*names, strict=True)) or [()],
         starts=starts,
-        rows=Rows(at.x, at.width, at.open_end, y, events, exposure, weights, line),
-        notes=tuple(dict.fromkeys(notes)),
+        rows=Rows(at.x, at.width, at.open_end, frame.rates, events, exposure, weights, line),
+        subject=frame.subject,
+        faults=faults,
+        account=account,
     )
-
-
-def _read(request: TableRequest, purpose: Purpose, notes: list[str], advance: Progress) -> Frame:
-    if request.files.count("-") > 1:
-        raise InputError("standard input can be read only once.", mend="Name one of the files.")
-    named = [name for name in (request.x, request.y, request.events, request.exposure) if name]
-    tables = [
-        lengthened(filled_down(read_table(path, request, notes, advance), notes), named)
-        for path in request.files
-    ]
-    tables = filtered(tables, request.where)
-    for name in (*request.sum_over, *(request.by or ())):
-        if not any(match_name(name, table.names) for table in tables):
-            tables[0].column(name)
-    if len(tables) == 1 and purpose in ("fertility", "graduation") and not request.y:
-        tables = list(split_by_contents(tables[0]) or tables)
-    if len(tables) == 2:
-        return _read_pair(tables, request, purpose, notes)
-    frame = read_frame(tables[0], request, purpose, notes, alone=True)
-    lone_counts = purpose == "fertility" and frame.measure == "events" and not request.y
-    if "exposure" not in frame.values and ("events" in frame.values or lone_counts):
-        raise MissingExposureError(
-            "it holds events, but no exposures were found.",
-            file=frame.file,
-            mend="Name their column with --exposure, or give a second file that holds them.",
-        )
-    if request.sum_over and frame.values.keys() >= {"y", "exposure"}:
-        frame = replace(frame, measure="rate")
-    return grouping.summed(frame, request.sum_over, notes)
-
-
-def _read_pair(
-    tables: list[Table], request: TableRequest, purpose: Purpose, notes: list[str]
-) -> Frame:
-    def one(table: Table, column: str | None, strict: bool) -> Frame:
-        column = column if column and (strict or match_name(column, table.names)) else None
-        part = replace(request, y=column, events=None, exposure=None)
-        return read_frame(table, part, purpose, notes, alone=False)
-
-    counts = request.events or request.y
-    first = one(tables[0], counts, strict=True)
-    second = one(tables[1], request.exposure or counts, strict=bool(request.exposure))
-    if first.measure in _EXPOSURES and second.measure not in _EXPOSURES:
-        first, second = second, first
-    if second.measure in ("events", "rate") and not request.exposure:
-        mend = "Give a file of exposures second; --exposure names its column."
-        cause = f"the second file must hold exposures, but this seems to hold {second.y_name}."
-        raise InputError(cause, file=second.file, mend=mend)
-    if request.events or not (request.y or first.measure == "rate"):
-        first = replace(first, values={"events": first.values["y"]})
-    if first.file != second.file:
-        held = "events" if "events" in first.values else "rates"
-        notes.append(f"The {held} are from {first.file}, the exposures from {second.file}.")
-    first, second = (grouping.summed(each, request.sum_over, notes) for each in (first, second))
-    return joined(first, second, notes, oldest_together=purpose != "fertility")
-
-
-def _rescaled(frame: Frame, request: TableRequest, purpose: Purpose, notes: list[str]) -> Frame:
-    """Rates per person, where a command depends on that; other values stay as they are."""
-    if "y" not in frame.values:
-        return frame
-    y, base = frame.values["y"], request.per
-    if base is None and (purpose == "fertility" or "exposure" in frame.values):
-        base = frame.base or (_evident_base(frame) if purpose == "fertility" else None)
-        if base:
-            notes.append(
-                f"{frame.file}: the rates are taken to be per {base:,} and divided by that; "
-                "--per 1 leaves them as they are."
-            )
-    return replace(frame, values=frame.values | {"y": y / base}) if base else frame
-
-
-def _evident_base(frame: Frame) -> int | None:
-    positive = frame.values["y"][frame.values["y"] > 0]
-    peak = float(np.quantile(positive, 0.9)) if len(positive) else 0.0
-    if peak < _HIGHEST_RATE:
-        return None
-    if _PEAKS_PER_THOUSAND[0] < peak < _PEAKS_PER_THOUSAND[1]:
-        return 1000
-    raise InputError(
-        f"{frame.y_name} reaches {positive.max():g}, which is too high for births per woman.",
-        file=frame.file,
-        mend="Say what the rates are per, as in --per 100 or --per 1000; --per 1 leaves them.",
-    )
-
-
-def _sorted(
-    frame: Frame, request: TableRequest, purpose: Purpose
-) -> tuple[Frame, list[Labels], list[str]]:
-    slot = grouping.slots(frame)
-    by = grouping.named_labels(frame, request.by or ())
-    unasked = purpose == "fertility" or (purpose != "regression" and request.x is None)
-    if unasked and not by:
-        by = grouping.telling_labels(frame, slot)
-    series = group_numbers([labels.codes for labels in by], len(frame))
-    many = int(series.max()) + 1
-    notes = []
-    if request.by is None and many > 1:
-        names = ", ".join(labels.column for labels in by)
-        notes.append(f"{frame.file}: grouped by {names} into {many:,} series.")
-    key = series * (slot.max() + 1) + slot
-    if (np.diff(key) < 0).any():
-        order = np.argsort(key, kind="stable")
-        places = [frame.labels.index(labels) for labels in by]
-        frame, key = frame.take(order), key[order]
-        by = [frame.labels[place] for place in places]
-    if purpose != "regression":
-        grouping.refuse_repeats(frame, by, key)
-    return frame, by, notes
-
-
-def _observed(frame: Frame) -> Floats:
-    if "y" in frame.values:
-        return frame.values["y"]
-    events, exposure = frame.values["events"], frame.values["exposure"]
-    with np.errstate(all="ignore"):
-        return np.where(exposure != 0, events / exposure, np.nan)

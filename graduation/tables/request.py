@@ -1,9 +1,14 @@
 """What a user asks of the table reader, and what a command needs from it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
+from graduation.tables.cells.names import Role
+from graduation.tables.cells.statements import Moment
+
+# What --y is given to read every number of a bare file as one series.
+ALL_NUMBERS = "all"
 # Called with the number of rows just read.
 Progress = Callable[[int], None]
 
@@ -17,6 +22,7 @@ class Notation:
     dates: Literal["dmy", "mdy"] | None = None
     encoding: str | None = None
     sheet: str | None = None
+    missing: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -33,13 +39,29 @@ class TableRequest:
     where: tuple[tuple[str, str], ...] = ()
     sum_over: tuple[str, ...] = ()
     per: float | None = None
+    exposure_unit: float | None = None
+    population_at: Moment | None = None
     notation: Notation = Notation()
 
 
-# What the command does with the table:
-#   fertility    x is age. Rates, or births with exposures; rates per 1,000 are rescaled.
-#                Without `by`, series are told apart by the remaining label columns.
-#   graduation   x is age, else time, else the row's number. Values, or events with exposures.
-#   time series  x is time, else the row's number. Values.
-#   regression   x is any number and may repeat. Values; one series unless `by` is given.
-Purpose = Literal["fertility", "graduation", "time series", "regression"]
+@dataclass(frozen=True)
+class Purpose:
+    """What a command does with the table."""
+
+    # The columns that may be x, the likeliest first. Failing those, x is the row's number.
+    x_roles: tuple[Role, ...]
+    # Events with exposures will do as well as values.
+    takes_counts: bool = False
+    # x must be ages and the values rates per person; labels always tell the schedules apart.
+    schedules: bool = False
+    # The rates must be possible for births to women.
+    fertility: bool = False
+    # x is any number and may repeat, and there is one series unless `by` is given.
+    scattered: bool = False
+
+
+SCHEDULES = Purpose(("age", "x"), takes_counts=True, schedules=True)
+FERTILITY = replace(SCHEDULES, fertility=True)
+GRADUATION = Purpose(("age", "x", "time", "month", "quarter"), takes_counts=True)
+TIME_SERIES = Purpose(("time", "month", "quarter", "x", "age"))
+REGRESSION = Purpose(("x", "age", "time", "month", "quarter"), scattered=True)

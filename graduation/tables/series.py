@@ -9,6 +9,9 @@ import numpy as np
 
 from graduation.arrays import Floats, Ints
 from graduation.errors import InputError, LimitError
+from graduation.tables.account import Account
+from graduation.tables.cells.names import find_name
+from graduation.tables.cells.statements import Subject
 
 LONGEST_SERIES = 20_000_000
 EPOCH = date(1970, 1, 1)
@@ -77,7 +80,8 @@ class Rows:
     """Rows of a table as arrays of one length. Missing values are NaN.
 
     `x` is the first age of an age group and `width` its number of years, 1 for all else.
-    `open_end` is -1 for a group such as 12- (x = 12), +1 for one such as 49+ (x = 49), else 0.
+    `open_end` is -1 for a group such as 12-, +1 for one such as 49+, else 0. An open group of
+    mothers has the ages that it stands for; any other has the age that it names, and width 1.
     `y` is always there: with events and exposures it is their ratio, NaN at zero exposure.
     `events` is there only with `exposure`; rates with exposures give `exposure` alone.
     """
@@ -166,8 +170,8 @@ class Series:
 class SeriesSet:
     """All series of a table, sorted by their labels: series i is rows starts[i]:starts[i + 1].
 
-    `labels[i]` holds its label in each column of `by`. `notes` say what the reader decided or
-    left out, and belong on standard error. `y_name` names the values, for headings and plots.
+    `labels[i]` holds its label in each column of `by`. `y_name` names the values, for headings
+    and plots. `faults` has, for each series with an impossible number, the error that names it.
     """
 
     file: str
@@ -177,7 +181,9 @@ class SeriesSet:
     labels: list[tuple[str, ...]]
     starts: Ints
     rows: Rows
-    notes: tuple[str, ...]
+    subject: Subject | None
+    faults: dict[int, InputError]
+    account: Account
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -189,13 +195,18 @@ class SeriesSet:
     def __iter__(self) -> Iterator[Series]:
         return (self[index] for index in range(len(self)))
 
+    @property
+    def labels_by_column(self) -> dict[str, list[str]]:
+        return {
+            name: list(dict.fromkeys(labels[place] for labels in self.labels))
+            for place, name in enumerate(self.by)
+        }
+
     def group(self, index: int) -> dict[str, str]:
         return dict(zip(self.by, self.labels[index], strict=True))
 
     def by_index(self, name: str) -> int:
         """The place in `by` of the column that a user calls `name` ("year" finds TIME_PERIOD)."""
-        from graduation.tables.cells.names import find_name
-
         return find_name(name, self.by, self.file, among="the columns that tell the series apart")
 
 

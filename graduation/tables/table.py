@@ -30,6 +30,8 @@ class Column:
     name: str
     texts: Texts
     codes: Codes
+    # The headings of a wide table that the column was gathered from.
+    gathered: tuple[str, ...] = ()
 
     def text(self, row: int) -> str:
         return str(self.texts[self.codes[row]])
@@ -40,6 +42,10 @@ class Column:
     def used(self) -> Ints:
         """The places in `texts` that some row refers to."""
         return np.flatnonzero(np.bincount(self.codes, minlength=len(self.texts)))
+
+    def text_numbers(self) -> Ints:
+        """A number for each row, the same for equal texts, which the codes need not be."""
+        return np.unique(self.texts, return_inverse=True)[1][self.codes]
 
     @cached_property
     def distinct(self) -> int:
@@ -65,7 +71,10 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """`title` is the text above the header. `separator` is empty for a workbook."""
+    """`title` is the text above the names, and `footer` that under the rows, line by line.
+
+    `separator` is empty where the format itself fixes the decimal point, as a workbook does.
+    """
 
     file: str
     title: str
@@ -73,6 +82,7 @@ class Table:
     has_header: bool
     columns: tuple[Column, ...]
     lines: Codes
+    footer: str = ""
 
     def __len__(self) -> int:
         return len(self.lines)

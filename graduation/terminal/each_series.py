@@ -33,7 +33,12 @@ class SeriesLoop(Generic[Done]):
     def over(
         cls, doing: str, found: SeriesSet, analyse: Callable[[Series], Done]
     ) -> "SeriesLoop[Done]":
-        work = ((series.group, partial(analyse, series)) for series in found)
+        def checked(index: int) -> Done:
+            if index in found.faults:
+                raise found.faults[index]
+            return analyse(found[index])
+
+        work = ((found.group(index), partial(checked, index)) for index in range(len(found)))
         return cls(doing, found.file, len(found), work)
 
     def __iter__(self) -> Iterator[Done | Failure]:

@@ -55,7 +55,10 @@ def table_options(*columns: str, file_unless: str = "") -> Decorator:
                 by=_names(others.pop("by")) or None,
                 where=tuple(map(_condition, others.pop("where"))),
                 sum_over=_names(others.pop("sum_over", ())),
-                per=others.pop("per", None),
+                **{
+                    name: others.pop(name, None)
+                    for name in ("per", "exposure_unit", "population_at")
+                },
                 notation=Notation(**notation),
             )
             callback(table=table, **others)
@@ -79,6 +82,17 @@ def _count_options() -> list[Decorator]:
             metavar="N",
             help="The rates are per N persons: divide them by N.",
         ),
+        click.option(
+            "--exposure-unit",
+            type=click.FloatRange(1e-12, 1e12),
+            metavar="N",
+            help="The exposures are in units of N, such as 1000.",
+        ),
+        click.option(
+            "--population-at",
+            type=click.Choice(["start", "middle", "end"]),
+            help="When in the year the population was counted.",
+        ),
     ]
 
 
@@ -90,6 +104,9 @@ def _notation_options() -> list[Decorator]:
         choice("--decimal", ["point", "comma"], "The decimal mark, where 1,234 is unclear."),
         choice("--dash", ["zero", "missing"], "What a cell holding only - means."),
         choice("--dates", ["dmy", "mdy"], "How to read a date such as 01/02/2024."),
+        click.option(
+            "--missing", multiple=True, metavar="TEXT", help="A cell with this text has no value."
+        ),
         click.option("--encoding", metavar="NAME", help="For text in another code page."),
         click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
     ]

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from graduation.tables.request import TableRequest
+from graduation.tables.request import FERTILITY, TableRequest
 from graduation.terminal.messages import note
 from graduation.terminal.output import Output
 from graduation.terminal.output_options import check_destination, output_options
@@ -54,7 +54,10 @@ def command(table: TableRequest, tape: str | None, output: Output, **choices: An
             raise click.UsageError("With --tape -, give -o FILE for the deck.")
         check_destination(tape, "tape")
     request = PunchRequest(on_tape=tape is not None, **choices)
-    punch = Punch(load_series(table, "fertility"), request)
+    found = load_series(table, FERTILITY)
+    for fault in found.faults.values():
+        raise fault
+    punch = Punch(found, request)
     for text in punch.notes:
         note(text)
     if CURVES[request.curve][0] is Family.USER:

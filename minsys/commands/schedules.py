@@ -14,7 +14,7 @@ MOST_CELLS = 40_000_000
 def as_schedules(found: SeriesSet, age_offset: float = 0.0) -> Schedules:
     """One row for each series, and one column for each age or age group that any of them has."""
     rows = found.rows
-    ages, widths = closed_groups(found)
+    ages, widths = rows.x, rows.width
     cell = group_numbers([ranks_of(ages), ranks_of(widths)], len(ages))
     shape = (len(found), int(cell.max()) + 1)
     if shape[0] * shape[1] > MOST_CELLS:
@@ -29,6 +29,8 @@ def as_schedules(found: SeriesSet, age_offset: float = 0.0) -> Schedules:
             return None
         cells = np.full(shape, np.nan)
         cells[series, cell] = values
+        # A negative number is what makes the engine refuse a schedule.
+        cells[list(found.faults)] = -1
         return cells
 
     rates = table(rows.y) if rows.events is None else None
@@ -37,23 +39,6 @@ def as_schedules(found: SeriesSet, age_offset: float = 0.0) -> Schedules:
         return Schedules.of(cell_ages, rates, events=events, exposure=exposure, widths=cell_widths)
     except InputError as error:
         raise error.at(found.file) from None
-
-
-def closed_groups(found: SeriesSet) -> tuple[Floats, Floats]:
-    """Each row's first age and width, with an open group as wide as its neighbour.
-
-    So 49+ among single ages is age 49, and 45+ among five-year groups is 45-49: the producers
-    divide the births of an open group by the women of just those ages.
-    """
-    rows = found.rows
-    if not rows.open_end.any():
-        return rows.x, rows.width
-    first, last = found.starts[:-1], found.starts[1:] - 1
-    widths = rows.width.copy()
-    for end, neighbour, side in ((first, first + 1, -1), (last, last - 1, 1)):
-        is_open = (rows.open_end[end] == side) & (last > first)
-        widths[end[is_open]] = rows.width[neighbour[is_open]]
-    return np.where(rows.open_end < 0, rows.x + 1 - widths, rows.x), widths
 
 
 def pools_of(found: SeriesSet, column: str) -> Ints:

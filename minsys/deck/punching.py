@@ -117,7 +117,6 @@ class Punch:
         return range(first, last + 1)
 
     def _scaled(self, name: str, values: Floats, scale: float, request: PunchRequest) -> Floats:
-        self._refuse(values < 0, f"the {name} {{:.10g}} is negative.", "Correct it.", values)
         extreme = (values > LARGEST / 100 / scale) | ((values > 0) & (values < 100 / LARGEST))
         self._refuse(extreme, f"the {name} {{:.10g}} is out of range.", "Correct it.", values)
         if not request.exponents:

@@ -25,7 +25,7 @@ from glid.commands.arima.wording import verdicts
 from graduation.engine.arima import ArimaIteration
 from graduation.engine.arima.residual_checks import MOST_LAGS
 from graduation.engine.arima.state import LONGEST_FORECAST
-from graduation.tables.request import TableRequest
+from graduation.tables.request import TIME_SERIES, TableRequest
 from graduation.tables.series import Series, group_title
 from graduation.terminal.each_series import Failure, SeriesLoop
 from graduation.terminal.messages import note, warn
@@ -175,7 +175,7 @@ def command(
 def _fitting(
     table: TableRequest, request: ModelRequest, monitor: bool, steps: int, level: float
 ) -> SeriesLoop[Outlook]:
-    found, watcher = load_series(table, "time series"), _show_iteration if monitor else None
+    found, watcher = load_series(table, TIME_SERIES), _show_iteration if monitor else None
 
     def analyse(series: Series) -> Outlook:
         return look_ahead(fit_series(series, found.y_name, request, watcher), steps, level)
@@ -186,7 +186,7 @@ def _fitting(
 def _resuming(path: str, table: TableRequest, steps: int, level: float) -> SeriesLoop[Outlook]:
     states = read_states(path)
     table = replace(table, by=table.by or tuple(states[0].group) or None)
-    found = load_series(table, "time series") if table.files else None
+    found = load_series(table, TIME_SERIES) if table.files else None
 
     def analyse(saved: Saved, series: Series | None) -> Outlook:
         return look_ahead(resume(saved, series), steps, level)

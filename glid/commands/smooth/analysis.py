@@ -29,7 +29,8 @@ class Smoothed:
 def smooth_series(series: Series, request: SmoothRequest) -> Smoothed:
     options, rows = request.options, series.rows
     _refuse_unequal_groups(series)
-    _refuse_signs(series, options.log)
+    if options.log:
+        _refuse_without_logs(series)
     x, places = series.even_grid()
 
     def spread(column: Floats | None) -> Floats | None:
@@ -92,20 +93,15 @@ def _refuse_unequal_groups(series: Series) -> None:
         )
 
 
-def _refuse_signs(series: Series, log: bool) -> None:
+def _refuse_without_logs(series: Series) -> None:
     rows = series.rows
-    if rows.exposure is not None:
-        wrong, need, mend = rows.y < 0, "rates with exposures cannot be negative", "Correct it."
-    elif log:
-        wrong, need = rows.y <= 0, "--log needs values above zero"
-        wrong &= True if rows.weights is None else rows.weights > 0
-        mend = "Leave out --log, or give --events and --exposure, among which zeros are ordinary."
-    else:
-        return
-    if wrong.any():
+    wrong = (rows.y <= 0) & (True if rows.weights is None else rows.weights > 0)
+    if rows.exposure is None and wrong.any():
         row = int(wrong.argmax())
         where = f"{series.axis.name} {series.axis.label(rows.x[row])}"
-        raise _fault(series, row, f"{need}, and the one at {where} is {rows.y[row]:g}.", mend)
+        cause = f"--log needs values above zero, and the one at {where} is {rows.y[row]:g}."
+        mend = "Leave out --log, or give --events and --exposure, among which zeros are ordinary."
+        raise _fault(series, row, cause, mend)
 
 
 def _unexposed(series: Series) -> tuple[str, ...]:

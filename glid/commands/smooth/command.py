@@ -12,7 +12,7 @@ from glid.commands.smooth.request import Infant, SmoothOptions, SmoothRequest, p
 from glid.commands.smooth.wording import method_words, settings_words
 from graduation.engine.averages.optimal import MAX_A, MAX_DEGREE, MAX_Z
 from graduation.engine.smoothing.result import Method, Tails
-from graduation.tables.request import TableRequest
+from graduation.tables.request import GRADUATION, TableRequest
 from graduation.tables.series import Series
 from graduation.terminal.each_series import SeriesLoop
 from graduation.terminal.messages import note, warn
@@ -92,7 +92,7 @@ def command(table: TableRequest, output: Output, **options: Any) -> None:
     request = prepare(SmoothOptions(**options))
     if request.warning:
         warn(request.warning)
-    found, remarks = load_series(table, "graduation"), _Remarks(request, output)
+    found, remarks = load_series(table, GRADUATION), _Remarks(request, output)
     kept: list[Smoothed] = []
 
     def analyse(series: Series) -> Smoothed:

@@ -7,7 +7,7 @@ from glid.commands.trend.analysis import Trend, fit_trend
 from glid.commands.trend.chart import chart
 from glid.commands.trend.records import COLUMNS, csv_rows, record
 from glid.commands.trend.report import report
-from graduation.tables.request import TableRequest
+from graduation.tables.request import REGRESSION, TableRequest
 from graduation.terminal.each_series import SeriesLoop
 from graduation.terminal.messages import note
 from graduation.terminal.number_types import NumberList
@@ -44,7 +44,7 @@ def command(
       glid trend sample_data/airline.csv --x year --y passengers --degree 3
     """
     points = np.array([x for given in at for x in given])
-    found = load_series(table, "regression")
+    found = load_series(table, REGRESSION)
     weights = 1.0 if found.rows.weights is None else found.rows.weights
     if left_out := int((np.isnan(found.rows.y) | np.isnan(weights)).sum()):
         note(f"{found.file}: rows left out for a missing value or weight: {left_out:,}.")

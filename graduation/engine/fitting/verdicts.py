@@ -57,7 +57,7 @@ _STATUS = {
     Status.NO_DATA: "Not fitted: there are no usable observations.",
     Status.ALL_ZERO: "Not fitted: every rate is zero.",
     Status.TOO_FEW_POINTS: "Not fitted: there are fewer usable points than parameters.",
-    Status.INVALID_DATA: "Not fitted: a rate, count, exposure or weight is negative or infinite.",
+    Status.INVALID_DATA: "Not fitted: a rate, count, exposure or weight is impossible.",
     Status.BAD_START: "Not fitted: the objective is not finite at the start values.",
     Status.STALLED: (
         "Not converged: the search stopped at an edge or a kink of this family of curves."

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Literal, NamedTuple
 
-from graduation.tables.cells.names import folded
+from graduation.tables.cells.folding import folded
 from graduation.tables.series import EPOCH
 
 Order = Literal["dmy", "mdy"]

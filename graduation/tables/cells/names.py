@@ -1,97 +1,120 @@
-"""What a column's name, or a file's title, says that it holds."""
+"""What a column's name suggests that it holds, and which column a user means.
+
+A name is only evidence: `meaning` weighs it against the rest of the table and its numbers.
+"""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Literal
 
 from graduation.errors import InputError
+from graduation.tables.cells.folding import folded, parted
 from graduation.tables.printable import listed, quoted
 
 Role = Literal[
     "remark", "rate", "exposure", "events", "age", "population", "month", "quarter", "time", "sex",
     "value", "x", "weights", "place",
 ]  # fmt: skip
+MEASURES: tuple[Role, ...] = ("rate", "exposure", "events", "population")
 
-# The first match wins, so "births per woman" is a rate and "person-years" is no time. Names are
-# folded to plain letters first. "population" is exposure only where it holds numbers.
-_ROLE_WORDS: dict[Role, str] = {
-    "remark": r"flags?|notes?|comments?|remarks?|status|footnotes?|openinterval|dataflow"
-    r"|last update|^(se|sd|std|stderr|lower|upper|unnamed \d+|index|row)$",
-    "rate": r"rates?|asfr|frate|^n?[mqf]x$|per \d+|per (woman|thousand|mille)|\w*(kvot|rater)"
-    r"|frukt(samhet|barhet)\w*|^(mortality|fertility|fertilitet\w*|taux|tasa)$",
-    "exposure": r"expos\w*|expo|(person|woman|women) ?years?|pyrs?|py|at risk|risktid|^ex$",
-    "events": r"births|deaths|events|cases|claims|fodda|fodte|f[oe]dsler|dod[ae]|geburten"
-    r"|lebendgeborene|gestorbene|naissances|deces|syntyneet|kuolleet|levendefodte"
-    r"|^(birth|death|event|born|dx)$",
-    "age": r"ages?|age(group|grp)|alder\w*|aldur|alter\w*|ika|edad|eta|leeftijd|wiek",
-    "population": r"population|pop|women|persons|\w*folkmangd|\w*folkemengde|\w*folketal"
-    r"|befolkning|bevolkerung|kvinnor|kvinner",
-    "month": r"months?|manad|maned|monat|mois|kuukausi",
-    "quarter": r"quarters?|kvartal|quartal",
-    "time": r"years?|yr|a?ar|vuosi|jahr|annee|ano|time|tid|period|date|datum|dato|day|week"
-    r"|cohort|kohort|^t$",
-    "sex": r"sex|gender|kj?on|kyn|geschlecht|sexe|sukupuoli",
-    "value": r"values?|observed|^y$",
-    "x": r"^x$",
-    "weights": r"weights?|^w$",
-    "place": r"geo|region|county|country|municipality|area|district|state|kommune?|lan|fylke|code"
-    r"|group|schedule|series",
-}
-_ROLE_PATTERNS = {role: re.compile(rf"\b(?:{words})\b") for role, words in _ROLE_WORDS.items()}
-
-_SEXES = {
-    "female": "female females woman women f kvinnor kvinner kvinder konur naiset frauen weiblich",
-    "male": "male males man men m menn maend karlar miehet manner mannlich",
-}
-_TOTAL = re.compile(
-    r"(grand |sub ?)?(totals?|totalt|tot|sum|summa|summe|i ?alt|alls|samtliga|insgesamt|gesamt"
-    r"|yhteensa|ensemble|tfr|both( sexes)?|all( ages| years)?|alle( aldre)?|alla)( .*)?"
+# Words are folded to plain letters, and a * stands for any letters.
+BIRTHS = (
+    "births *fodda *fodte fodsler fedsler faeddir geburten *geborene geborenen naissances "
+    "syntyneet nacimientos nacidos nati nascimentos geboorten *geborenen urodzenia"
 )
-_UNKNOWN = re.compile(r"(age )?(unk|unknown|not stated|unspecified|okand|ukjent|uoplyst)( age)?")
-_PER = re.compile(r"\b(?:per|pr|pour|je) (1(?: ?0){2,6}|thousand|mille)\b")
-_PLAIN_LETTERS = str.maketrans({"ø": "o", "æ": "ae", "ð": "d", "þ": "th", "‰": " per 1000 "})
+DEATHS = (
+    "deaths doda dode dodsfall danir gestorbene sterbefalle todesfalle deces kuolleet "
+    "defunciones muertes morti decessi obitos overledenen zgony"
+)
+PER = r"(?:per|pr|pour|je|por|pro|auf|na|pa|par|cada) (1(?: ?0){2,6}|thousand|mille|mil|tusen)\b"
+
+# The first match wins, so "births per woman" is a rate and "person-years" is no time.
+# "population" is exposure only where it holds numbers.
+_ROLE_WORDS: tuple[tuple[Role, str, str], ...] = (
+    (
+        "remark",
+        "flag flags note notes comment comments remark remarks footnote footnotes openinterval "
+        "dataflow symbol terminated",
+        r"\blast update\b|^(se|sd|std|stderr|lower|upper|unnamed \d+|index|row|(\w{1,4} )?status)$",
+    ),
+    (
+        "rate",
+        "rate rates asfr frate *kvot *kvotient *kvotienter *rater *ziffer *ziffern fruktsamhet* "
+        "fruktbarhet* probability probabilities *wahrscheinlichkeit dodsrisk* *sannsynlighet "
+        "taux tasa tasas tasso tassi taxa quotient quotients promille",
+        rf"^n?[mqf]x$|\bper (\d+|woman)\b|\b{PER}|^(mortality|fertility|fertilitet\w*)$",
+    ),
+    (
+        "exposure",
+        "expos* expo personyears womanyears pyr pyrs py risktid",
+        r"\b((person|woman|women) years?|at risk)\b|^ex$",
+    ),
+    ("events", f"events cases claims {BIRTHS} {DEATHS}", r"^(birth|death|event|born|dx)$"),
+    ("value", "expectancy lebenserwartung *livslangd", r"\b(mean|median|average) age\b"),
+    (
+        "age",
+        "age ages agegroup agegrp ageof ardy alder* aldur alter alters* altersjahr* ika edad "
+        "eta idade leeftijd wiek",
+        "",
+    ),
+    (
+        "population",
+        "population pop women persons *folkmangd *folkemengde *folketal befolkning *bevolkerung "
+        "kvinnor kvinner mannfjoldi vaesto vakiluku *vakiluku poblacion popolazione populacao "
+        "bevolking ludnosc einwohner inhabitants residents pjan*",
+        "",
+    ),
+    ("month", "month months manad maned monat mois kuukausi", ""),
+    ("quarter", "quarter quarters kvartal quartal", ""),
+    (
+        "time",
+        "year years yr ar aar vuosi jahr annee ano anno jaar rok time tid period periods perioden "
+        "periodo date datum dato stichtag day week cohort kohort",
+        r"^t$",
+    ),
+    ("sex", "sex sexes gender kon kjon kjonn kyn geschlecht sexe sexo sesso sukupuoli", ""),
+    ("value", "value values observed", r"^y$"),
+    ("x", "", r"^x$"),
+    ("weights", "weight weights", r"^w$"),
+    (
+        "place",
+        "geo region regions county country municipality area district state province city town "
+        "ward parish location territory kommun kommune lan fylke kunta alue omrade kreis code "
+        "group schedule series",
+        "",
+    ),
+)
+
+
+class Vocabulary:
+    """Words to look for in folded text. Sets are used since patterns take long to compile."""
+
+    def __init__(self, words: str, pattern: str = "") -> None:
+        self._whole = set(words.split())
+        self._endings = tuple(word[1:] for word in self._whole if word[0] == "*")
+        self._beginnings = tuple(word[:-1] for word in self._whole if word[-1] == "*")
+        self._pattern = pattern
+
+    def found_in(self, text: str) -> bool:
+        return any(
+            word in self._whole or word.endswith(self._endings) or word.startswith(self._beginnings)
+            for word in text.split()
+        ) or bool(self._pattern and re.search(self._pattern, text))
+
+
+_ROLES = [(role, Vocabulary(words, pattern)) for role, words, pattern in _ROLE_WORDS]
 
 
 @lru_cache(maxsize=4096)
-def folded(text: str) -> str:
-    """Lower-case words without accents or punctuation: "Mother's Ålder" is "mother s alder"."""
-    letters = unicodedata.normalize("NFKD", text.casefold().translate(_PLAIN_LETTERS))
-    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return " ".join(re.findall(r"[^\W_]+", bare))
-
-
 def role_of(name: str) -> Role | None:
-    words = folded(name)
-    return next((role for role, pattern in _ROLE_PATTERNS.items() if pattern.search(words)), None)
+    return role_among(name, None) or role_among(parted(name), None)
 
 
-def measure_in(title: str) -> Role | None:
-    """What a title such as "Deaths by age and year" says is counted: the part before "by"."""
-    subject = re.split(r"\b(?:by|efter|etter|nach)\b", folded(title))[0]
-    measures: tuple[Role, ...] = ("rate", "exposure", "events", "population")
-    return next((role for role in measures if _ROLE_PATTERNS[role].search(subject)), None)
-
-
-def sex_of(label: str) -> str | None:
-    return next((sex for sex, words in _SEXES.items() if folded(label) in words.split()), None)
-
-
-def is_total(label: str) -> bool:
-    return bool(_TOTAL.fullmatch(folded(label)))
-
-
-def is_unknown(label: str) -> bool:
-    return bool(_UNKNOWN.fullmatch(folded(label)))
-
-
-def stated_base(text: str) -> int | None:
-    """1000 for a name or title that says "per 1,000"."""
-    match = _PER.search(folded(text))
-    if match is None:
-        return None
-    return 1000 if match[1].isalpha() else int(match[1].replace(" ", ""))
+def role_among(text: str, roles: Sequence[Role] | None) -> Role | None:
+    words = folded(text)
+    sought = (pair for pair in _ROLES if roles is None or pair[0] in roles)
+    return next((role for role, vocabulary in sought if vocabulary.found_in(words)), None)
 
 
 def match_name(wanted: str, names: Sequence[str]) -> list[int]:

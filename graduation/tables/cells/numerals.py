@@ -11,9 +11,18 @@ DASHES = frozenset({"-", "–", "—", "−"})
 _MISSING = frozenset(
     {"", ".", "..", "...", "....", "…", ":", "na", "n/a", "n.a.", "nan", "null", "none"}
     | {"missing", "#n/a", "#na", "<na>", "#div/0!"}
+    | {"not applicable", "not available", "unavailable", "unreliable", "no data", "n.d.", "n.p."}
+    | {"suppressed", "confidential", "..c", "[c]", "[x]", "[z]", "[u]", "·", "•", "(x)"}
 )
+# Among numbers these mean missing too, but elsewhere they may be headings or labels.
+SYMBOLS = frozenset({"x", "c", "s", "f", "u", "z", "np", "nd", "ns", "*", "**", "/", "?"})
+WITHHELD = frozenset({"suppressed", "confidential", "..c", "[c]", "c", "s", "x", ": c", ": @c"})
+_SHEET_ERROR = re.compile(r"#[^\W\d][\w/]*[!?]|Err:\d+")
 # Eurostat's letters for provisional, estimated, break in series and so on; a footnote's star.
-_FLAG = re.compile(r"(?<=[\d:])(\s+\(?[bcdefnprsuz]{1,4}\)?|\s*\*+)$")
+_FLAG = re.compile(
+    r"(?<=[\d:])(\s+\(?[bcdefinprsuz]{1,4}\)?(\s?\|?@?[CN])?|\s*\|?@[CN]|\s*\*+|\s*\[[a-z]\]"
+    r"|\s*\(Unreliable\))$|(?<=:)\s+m$"
+)
 _GROUPING = "' \u00a0\u202f\u2009’"
 
 
@@ -39,6 +48,11 @@ def is_missing(text: str) -> bool:
     return unflagged(text).casefold() in _MISSING
 
 
+def is_sheet_error(text: str) -> bool:
+    """Such as #REF!, in any language."""
+    return bool(_SHEET_ERROR.fullmatch(text))
+
+
 def to_number(text: str, mark: Mark) -> float | None:
     """The value under the given decimal mark; NaN for a missing one; None for other text."""
     text = unflagged(text)
@@ -54,6 +68,8 @@ def to_number(text: str, mark: Mark) -> float | None:
 
 
 def is_number(text: str) -> bool:
+    if len(text) < 300 and text.isascii() and text.replace(".", "", 1).isdigit():
+        return True
     readings = (to_number(text, "point"), to_number(text, "comma"))
     return any(value is not None and not math.isnan(value) for value in readings)
 
@@ -61,7 +77,8 @@ def is_number(text: str) -> bool:
 @lru_cache(maxsize=2**14)
 def is_value(text: str) -> bool:
     """Whether a cell holds a number, or a mark that stands for one."""
-    return is_number(text) or text in DASHES or (text != "" and is_missing(text))
+    marked = text in DASHES or (text != "" and is_missing(text))
+    return marked or is_number(text) or is_sheet_error(text)
 
 
 def mark_shown(text: str) -> Mark | Literal["either"] | None:

@@ -10,8 +10,8 @@ from operator import itemgetter
 import numpy as np
 
 from graduation.errors import InputError, LimitError
-from graduation.tables.cells.names import is_total
-from graduation.tables.formats.layout import BLANKS, WIDE_BLANKS, Layout, Row
+from graduation.tables.cells.categories import is_total
+from graduation.tables.formats.layout import BLANKS, WIDE_BLANKS, Layout, Row, as_text
 from graduation.tables.printable import counted, quoted
 from graduation.tables.table import Column, Table, Texts, as_texts
 
@@ -20,6 +20,7 @@ MOST_CELLS = 200_000_000
 MOST_COLUMNS = 20_000
 _MOST_REMEMBERED = 200_000
 _MOST_NOTE_LINES = 5000
+_LONGEST_FOOTER = 20_000
 _NUMERALS = re.compile(r"[\d.,eE+\-: ]*")
 _COMMENT_OR_RULE = re.compile(r"#.*|[-=_+| ]{3,}")
 
@@ -149,7 +150,9 @@ class Body:
         if not len(lines):
             mend = "Give at least one row of numbers under the header."
             raise InputError("the table has no rows.", file=self._file, mend=mend)
-        return Table(self._file, layout.title, layout.separator, bool(layout.header), filled, lines)
+        footer = as_text(row for row, _ in self._asides)[:_LONGEST_FOOTER]
+        named = bool(layout.header)
+        return Table(self._file, layout.title, layout.separator, named, filled, lines, footer)
 
     def _remarks(self) -> list[str]:
         remarks = []

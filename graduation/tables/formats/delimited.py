@@ -13,10 +13,9 @@ from graduation.errors import InputError
 from graduation.tables.files.text import decoded_lines, display_name, is_windows_1252, open_bytes
 from graduation.tables.formats.body import MOST_ROWS, Body, refuse_too_large
 from graduation.tables.formats.layout import HEAD_LINES, Layout, Row, split_lines, text_layout
-from graduation.tables.request import Progress, TableRequest
+from graduation.tables.request import ALL_NUMBERS, Progress, TableRequest
 from graduation.tables.table import Table
 
-ALL_NUMBERS = "all"
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 # Small enough that a piece's rows die young, which spares the garbage collector.
 _PIECE_CELLS = 2500

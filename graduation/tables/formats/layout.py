@@ -120,7 +120,7 @@ def find_layout(records: list[Row], separator: str) -> Layout | None:
     # A long preamble may have a few lines that pass for rows; the header shows the true start.
     headers = [_header(records, start, width, separator) for start in starts[:_STRAY_ROWS]]
     header, top, start = next((found for found in headers if _is_named(found[0])), headers[0])
-    title = " ".join(cell for row in records[:top] for cell in row if cell)
+    title = as_text(records[:top])
     body = [row for row in records[start:] if _is_data(row, numeric)]
     whole = sum(_whole_share(row) for row in body if len(row) == width or not header)
     fits = header is not None and len(header) >= width - any(row[-1] == "" for row in body)
@@ -135,6 +135,11 @@ def find_layout(records: list[Row], separator: str) -> Layout | None:
     if header and (any(header[width:]) or not fits):
         width = len(header)
     return Layout(separator, title, header, start, width, numeric, ragged, merit)
+
+
+def as_text(rows: Iterable[Row]) -> str:
+    """Rows as lines of text, without the empty ones."""
+    return "\n".join(filter(None, (" ".join(filter(None, row)) for row in rows)))
 
 
 def _whole_share(row: Row) -> float:

@@ -1,23 +1,24 @@
 """Reading x: numbers, ages and age groups, dates, or a year with a month."""
 
 import math
-from collections.abc import Callable
+import shlex
 from dataclasses import dataclass
 
 import numpy as np
 
 from graduation.arrays import Bools, Floats, Ints
+from graduation.tables.account import Account
 from graduation.tables.cells import numerals
-from graduation.tables.cells.ages import Age, parse_age
+from graduation.tables.cells.ages import OLDEST, Age, age_label, find_age, mentions_age, parse_age
+from graduation.tables.cells.categories import is_total, is_unknown
 from graduation.tables.cells.dates import Order, as_axis, month_number, parse_date
-from graduation.tables.cells.names import is_total, is_unknown
-from graduation.tables.printable import counted, listed, quoted
+from graduation.tables.printable import quoted
 from graduation.tables.request import Notation
 from graduation.tables.series import Axis
 from graduation.tables.shape.numbers import read_numbers
 from graduation.tables.table import Column, Table
 
-_MOST_LABELS = 500_000
+MOST_LABELS = 500_000
 
 
 @dataclass(frozen=True)
@@ -27,58 +28,34 @@ class Positions:
     width: Floats
     open_end: Ints
 
+    @property
+    def has_groups(self) -> bool:
+        return self.width.strides != (0,)
+
+    def take(self, rows: Bools | Ints) -> "Positions":
+        if not self.has_groups:
+            return points(self.axis, self.x[rows])
+        return Positions(self.axis, self.x[rows], self.width[rows], self.open_end[rows])
+
+    def label(self, row: int) -> str:
+        if not self.has_groups:
+            return self.axis.label(self.x[row])
+        return age_label(Age(self.x[row], self.width[row], int(self.open_end[row])))
+
 
 def points(axis: Axis, x: Floats) -> Positions:
     """Positions without age groups; the two constant arrays take no memory."""
     return Positions(axis, x, np.broadcast_to(1.0, x.shape), np.broadcast_to(np.int64(0), x.shape))
 
 
-def placed_rows(table: Table, x_columns: tuple[Column, ...], notes: list[str]) -> Bools:
-    """Which rows have a place on the axis: not totals, unknown ages or blank x."""
-    placed = np.ones(len(table), dtype=bool)
-    words: set[str] = set()
-    for column in x_columns:
-        blank = (column.texts == "")[column.codes]
-        for row in np.flatnonzero(blank & placed).tolist():
-            _refuse_unless_total(table, column, row)
-        found = blank | _rows_where(column, lambda text: is_total(text) or is_unknown(text))
-        words |= set(column.texts[np.unique(column.codes[found])].tolist())
-        placed &= ~found
-    for column in table.columns:
-        if column not in x_columns and len(column.texts) < _MOST_LABELS:
-            # A few rows marked Total are sums; a whole series of them is a population.
-            totals = _rows_where(column, is_total)
-            if 2 * totals.sum() <= (x_columns[0].distinct if x_columns else len(table)):
-                placed &= ~totals
-    if not placed.all():
-        which = listed(sorted(words - {""})) or "totals"
-        notes.append(f"{table.file}: {counted(int((~placed).sum()), 'row')} left out ({which}).")
-    return placed
-
-
-def _rows_where(column: Column, test: Callable[[str], bool]) -> Bools:
-    """The rows whose text is a word that passes the test."""
-    wordy = np.flatnonzero(column.texts >= "A")[:_MOST_LABELS]
-    passes = np.zeros(len(column.texts), dtype=bool)
-    passes[wordy] = list(map(test, column.texts[wordy].tolist()))
-    return passes[column.codes]
-
-
-def _refuse_unless_total(table: Table, column: Column, row: int) -> None:
-    texts = [other.text(row) for other in table.columns]
-    if any(map(numerals.is_number, texts)) and not any(map(is_total, texts)):
-        mend = "Fill it in, or write Total there if the row is a sum."
-        raise table.error(row, column, "the cell is empty, so the row has no place.", mend)
-
-
 def read_positions(
-    table: Table, x_columns: tuple[Column, ...], notation: Notation, notes: list[str], ages: bool
+    table: Table, x_columns: tuple[Column, ...], notation: Notation, account: Account, ages: bool
 ) -> Positions:
     """With `ages`, x is known to be an age, so that -19 is a group and not a negative number."""
     if not x_columns:
         return points(Axis("row", "row"), np.arange(1.0, len(table) + 1))
     if len(x_columns) == 2:
-        return _year_and_part(table, x_columns, notation, notes)
+        return _year_and_part(table, x_columns, notation, account)
     column = x_columns[0]
     ages = ages or column.role == "age"
     samples = [text for text in column.sample[:200] if not (is_total(text) or is_unknown(text))]
@@ -87,9 +64,9 @@ def read_positions(
         return _dates(table, column, notation)
     if column.role == "month" and not column.is_numeric:
         return points(Axis(column.name, "number"), _parts_of_year(table, column, 12) + 1)
-    if len(column.texts) <= _MOST_LABELS and _holds_age_labels(column, ages):
-        return _ages(table, column, notation)
-    x = read_numbers(table, column, notation, notes)
+    if len(column.texts) <= MOST_LABELS and _holds_age_labels(column, ages):
+        return _ages(table, column, notation, account)
+    x = read_numbers(table, column, notation, account)
     if np.isnan(x).any():
         row = int(np.argmax(np.isnan(x)))
         cause = f"{quoted(column.text(row))} gives the row no place."
@@ -105,30 +82,60 @@ def _holds_age_labels(column: Column, ages: bool) -> bool:
     texts = column.texts[column.used()[:2000]].tolist()
     if ages and any(text.startswith("-") and text[1:].isdigit() for text in texts):
         return True
-    return any(not numerals.is_number(text) and parse_age(text) for text in texts) and (
-        ages or not column.is_numeric or any(text[-1:] in "+-" for text in texts)
-    )
+    if not column.is_numeric:
+        return any(map(find_age if ages or holds_ages(column) else parse_age, texts))
+    words = [text for text in texts if not numerals.is_value(text)]
+    return bool(words) if ages else any(text[-1:] in "+-" and parse_age(text) for text in words)
 
 
-def _ages(table: Table, column: Column, notation: Notation) -> Positions:
+def holds_ages(column: Column) -> bool:
+    """Whether a column of text holds ages, be they alone or inside longer labels."""
+    if column.is_numeric or column.role in ("place", "remark"):
+        return False
+    texts = [text for text in column.sample[:50] if not is_total(text)]
+    return 2 * sum(bool(parse_age(text) or _names_age(text)) for text in texts) > len(texts) > 3
+
+
+def _names_age(text: str) -> bool:
+    """A number inside a label is no age, unless it is a range or the label says so."""
+    age = find_age(text)
+    return age is not None and age.first < OLDEST and (age[1:] != (1, 0) or mentions_age(text))
+
+
+def _ages(table: Table, column: Column, notation: Notation, account: Account) -> Positions:
     parsed = np.zeros((len(column.texts), 3))
-    for code in column.used().tolist():
+    used = column.used()
+    worded = 2 * sum(not parse_age(text) for text in column.sample) > len(column.sample)
+    for code in used.tolist():
         text = str(column.texts[code])
         mark = notation.decimal or ("comma" if "," in text else "point")
         number = None if text.startswith("-") else numerals.to_number(text, mark)
-        age = parse_age(text) if number is None or math.isnan(number) else Age(number)
+        parse = find_age if worded else parse_age
+        age = parse(text) if number is None or math.isnan(number) else Age(number)
         if age is None:
             row = int(np.argmax(column.codes == code))
-            mend = "Write ages as 15, 15-19, 12- or 49+."
+            mend = (
+                "Write ages as 15, 15-19, 12- or 49+; or keep the others, as with "
+                f"--where {shlex.quote(f'{column.name}=0..')}."
+            )
             raise table.error(row, column, f"{quoted(text)} is not an age.", mend)
         parsed[code] = age
     x, width, open_end = parsed.T
+    if _share_their_ends(parsed[used]):
+        account.note(table.file, f"each group in {column.name} ends where the next begins.")
+        width = np.maximum(width - 1, 1)
     return Positions(
         Axis(column.name, "age"),
         x[column.codes],
         width[column.codes],
         open_end.astype(np.int64)[column.codes],
     )
+
+
+def _share_their_ends(ages: Floats) -> bool:
+    """Whether the groups are written 0-1, 1-5, 5-10, as life tables often have them."""
+    first, width, _ = np.unique(ages[ages[:, 2] == 0], axis=0).T
+    return len(first) > 2 and bool((first[:-1] + width[:-1] - 1 == first[1:]).all())
 
 
 def _dates(table: Table, column: Column, notation: Notation) -> Positions:
@@ -161,10 +168,10 @@ def _dates(table: Table, column: Column, notation: Notation) -> Positions:
 
 
 def _year_and_part(
-    table: Table, x_columns: tuple[Column, ...], notation: Notation, notes: list[str]
+    table: Table, x_columns: tuple[Column, ...], notation: Notation, account: Account
 ) -> Positions:
     year, part = x_columns
-    years = read_positions(table, (year,), notation, notes, ages=False).x
+    years = read_positions(table, (year,), notation, account, ages=False).x
     if part.role == "quarter":
         return points(Axis(part.name, "quarter"), years + _parts_of_year(table, part, 4) / 4)
     return points(Axis(part.name, "month"), years + _parts_of_year(table, part, 12) / 12)

@@ -5,49 +5,56 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from graduation.arrays import Bools
 from graduation.errors import InputError
 from graduation.tables.cells import numerals
-from graduation.tables.cells.ages import parse_age
+from graduation.tables.cells.ages import find_age
+from graduation.tables.cells.categories import sexes_of
 from graduation.tables.cells.dates import parse_date
-from graduation.tables.cells.names import match_name
+from graduation.tables.cells.names import role_of
 from graduation.tables.printable import listed, quoted
-from graduation.tables.shape.labels import label_key, read_labels
+from graduation.tables.shape.labels import Labels, label_key, natural_order
 from graduation.tables.table import Column, Table
 
 
-def filtered(tables: Sequence[Table], conditions: Sequence[tuple[str, str]]) -> list[Table]:
+def by_column(conditions: Sequence[tuple[str, str]]) -> dict[str, list[str]]:
     """Conditions on different columns must all hold; those on one column are alternatives."""
     wanted: dict[str, list[str]] = {}
     for name, value in conditions:
         wanted.setdefault(name, []).append(value)
-    result = list(tables)
-    for name, values in wanted.items():
-        having = [index for index, table in enumerate(result) if match_name(name, table.names)]
-        for index in having or [0]:
-            result[index] = _kept(result[index], result[index].column(name), values)
-    return result
+    return wanted
 
 
-def _kept(table: Table, column: Column, values: list[str]) -> Table:
+def rows_asked_for(table: Table, column: Column, values: Sequence[str]) -> Table:
     used = column.used()
-    texts = column.texts[used].tolist()
-    keys = [label_key(text, column.role) for text in texts]
     kept = np.zeros(len(column.texts), dtype=bool)
+    kept[used] = _matching(column.texts[used].tolist(), column.name, values, table.file)
+    return table.take(kept[column.codes])
+
+
+def labels_asked_for(labels: Labels, values: Sequence[str], file: str) -> Bools:
+    """The same for rows whose labels have been read."""
+    return _matching(labels.names, labels.column, values, file)[labels.codes]
+
+
+def _matching(texts: list[str], column: str, values: Sequence[str], file: str) -> Bools:
+    role = role_of(column)
+    keys = [label_key(text, role) for text in texts]
+    # The 1 and 2 of a column of sexes answer to male and female too.
+    meanings = sexes_of(texts) if role == "sex" else keys
+    kept = np.zeros(len(texts), dtype=bool)
     for value in values:
         # A label may itself hold a comma.
-        for part in [value] if label_key(value, column.role) in keys else value.split(","):
-            key = label_key(part, column.role)
-            hits = [key == other for other in keys]
+        for part in [value] if label_key(value, role) in keys else value.split(","):
+            key = label_key(part, role)
+            hits = [key in pair for pair in zip(keys, meanings, strict=True)]
             hits = hits if any(hits) else _within(part.strip(), texts)
             if not any(hits):
-                raise InputError(
-                    f"no row{' that is left' * (len(used) < len(column.texts))} has "
-                    f"{column.name} = {quoted(part.strip())}.",
-                    file=table.file,
-                    mend=f"Choose from: {listed(read_labels(column).names, 12)}.",
-                )
-            kept[used[hits]] = True
-    return table.take(kept[column.codes])
+                choices = listed(sorted(set(texts), key=natural_order), 12)
+                cause = f"no row has {column} = {quoted(part.strip())}."
+                raise InputError(cause, file=file, mend=f"Choose from: {choices}.")
+            kept |= hits
+    return kept
 
 
 def _within(value: str, texts: list[str]) -> list[bool]:
@@ -70,6 +77,6 @@ def _span(text: str) -> tuple[float, float]:
     if when := parse_date(text, "dmy"):
         first = when.year + (when.month - 1 + (when.day - 1) / 31) / 12
         return first, first + (0 if when.kind == "day" else 30 / 31 / 12)
-    if age := parse_age(text):
+    if age := find_age(text):
         return age.first, age.first + age.width - 1
     return math.nan, math.nan

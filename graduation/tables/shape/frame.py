@@ -1,127 +1,142 @@
 """A table with its cells read: positions, values and labels, before rows become series."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Self, TypeVar
 
 import numpy as np
 
 from graduation.arrays import Bools, Floats, Ints
 from graduation.errors import InputError
-from graduation.tables.cells import numerals
-from graduation.tables.cells.names import Role, match_name, stated_base
-from graduation.tables.request import Purpose, TableRequest
-from graduation.tables.shape.axis import Positions, placed_rows, points, read_positions
-from graduation.tables.shape.labels import Labels, read_labels
-from graduation.tables.shape.numbers import read_numbers
-from graduation.tables.shape.reshape import VALUE
-from graduation.tables.shape.roles import Roles, descriptions, find_roles, measure_of
-from graduation.tables.table import Codes, Column, Table
+from graduation.tables.cells.names import Role
+from graduation.tables.cells.statements import Moment, Subject, subject_in
+from graduation.tables.shape.axis import Positions
+from graduation.tables.shape.labels import Labels
+from graduation.tables.table import Codes
 
-_FEW_LABELS = 5000
-_MEASURES = ("rate", "events", "exposure", "value", "weights", "remark")
+Statement = TypeVar("Statement")
+
+
+@dataclass(frozen=True)
+class Source:
+    """A column of numbers, and what it is said to measure.
+
+    `said` holds all that is said of it, the nearest first: its name, the labels that all rows
+    share, the lines of the title, and the file's name.
+    """
+
+    file: str
+    column: str
+    said: tuple[str, ...]
+    measure: Role | None
+    # The headings of a wide table that the column was gathered from.
+    gathered: tuple[str, ...] = ()
+    counted_at: Moment | None = None
+    # The persons that 1 in the file stands for.
+    unit: float = 1
+
+    def states(self, read: Callable[[str], Statement | None]) -> Statement | None:
+        return next(filter(None, map(read, self.said)), None)
 
 
 @dataclass(frozen=True)
 class Frame:
-    """`values` has some of the keys y, events, exposure and weights.
-
-    `measure` is what the file says its values are, and `base` the 1000 of "per 1,000".
-    """
+    """`values` and `sources` have some of the keys y, events, exposure and weights."""
 
     file: str
     positions: Positions
     values: dict[str, Floats]
+    sources: dict[str, Source]
     labels: list[Labels]
     lines: Codes
-    y_name: str
-    measure: Role | None
-    base: int | None
 
     def __len__(self) -> int:
         return len(self.lines)
 
+    @property
+    def main(self) -> str:
+        """The key of the values that the others only serve."""
+        return next(key for key in ("events", "y", "exposure") if key in self.values)
+
+    @property
+    def source(self) -> Source:
+        return self.sources[self.main]
+
+    @property
+    def subject(self) -> Subject | None:
+        return self.source.states(subject_in)
+
+    @property
+    def holds_counts(self) -> bool:
+        """Whether the values may be added up."""
+        if "y" not in self.values:
+            return True
+        return "exposure" not in self.values and self.source.measure != "rate"
+
+    @property
+    def rates(self) -> Floats:
+        """The values, or the events over the exposure; NaN at zero exposure."""
+        if "y" in self.values:
+            return self.values["y"]
+        events, exposure = self.values["events"], self.values["exposure"]
+        with np.errstate(all="ignore"):
+            return np.where(exposure != 0, events / exposure, np.nan)
+
+    @property
+    def has_both_sexes(self) -> bool:
+        sexes = self.label_of("sex")
+        return sexes is not None and {"female", "male"} <= set(sexes.keys)
+
+    def labelled(self, labels: list[Labels]) -> Self:
+        return replace(self, labels=labels)
+
+    def label(self, column: str) -> Labels:
+        return next(labels for labels in self.labels if labels.column == column)
+
+    def label_of(self, role: Role) -> Labels | None:
+        return next((labels for labels in self.labels if labels.role == role), None)
+
     def take(self, rows: Bools | Ints) -> Self:
-        old = self.positions
-        if old.width.strides == (0,):
-            positions = points(old.axis, old.x[rows])
-        else:
-            positions = Positions(old.axis, old.x[rows], old.width[rows], old.open_end[rows])
         return replace(
             self,
-            positions=positions,
+            positions=self.positions.take(rows),
             values={name: values[rows] for name, values in self.values.items()},
             labels=[labels.take(rows) for labels in self.labels],
             lines=self.lines[rows],
         )
 
+    def keep(self, rows: Bools) -> Self:
+        """These rows, and just the labels that they have."""
+        if rows.all():
+            return self
+        kept = self.take(rows)
+        return replace(kept, labels=[labels.pruned() for labels in kept.labels])
 
-def read_frame(
-    table: Table, request: TableRequest, purpose: Purpose, notes: list[str], alone: bool
-) -> Frame:
-    roles = find_roles(table, request, purpose, alone)
-    placed = placed_rows(table, roles.x, notes)
-    if not placed.any():
-        mend = "Choose rows with ages or times of their own."
-        raise InputError("only totals are left.", file=table.file, mend=mend)
-    if not placed.all():
-        table, roles = _narrowed(table, roles, placed)
-    positions = read_positions(table, roles.x, request.notation, notes, purpose == "fertility")
-    values = {
-        name: read_numbers(
-            table, column, request.notation, notes, counts=_counts(table, column, name)
-        )
-        for name, column in roles.values.items()
-    }
-    if not roles.x:
-        _note_row_order(table, notes)
-    asked = {
-        i
-        for name in (*(request.by or ()), *request.sum_over)
-        for i in match_name(name, table.names)
-    }
-    labels = [
-        read_labels(column)
-        for index, column in enumerate(table.columns)
-        if index in asked or (column not in (*roles.x, *roles.values.values()) and _labels(column))
-    ]
-    main = roles.values.get("y") or roles.values["events"]
-    measure = measure_of(table, main)
-    name = main.name if table.has_header else VALUE
-    base = next(filter(None, map(stated_base, (main.name, *descriptions(table)))), None)
-    return Frame(table.file, positions, values, labels, table.lines, name, measure, base)
+    def without(self, gone: Labels) -> Self:
+        """Without a label column, or any other that says the same."""
+        kept = [each for each in self.labels if each is not gone and not each.is_twin_of(gone)]
+        return replace(self, labels=kept)
 
+    def with_label(self, old: Labels, new: Labels) -> Self:
+        labels = [
+            new if each is old else each
+            for each in self.labels
+            if each is old or not each.is_twin_of(old)
+        ]
+        return replace(self, labels=labels)
 
-def _narrowed(table: Table, roles: Roles, rows: Bools) -> tuple[Table, Roles]:
-    narrowed = table.take(rows)
-    new = dict(zip(table.columns, narrowed.columns, strict=True))
-    values = {name: new[column] for name, column in roles.values.items()}
-    return narrowed, Roles(tuple(new[column] for column in roles.x), values)
+    def only(self, key: str, new_key: str) -> Self:
+        """With one of the columns of numbers alone, in a new role."""
+        values, sources = {new_key: self.values[key]}, {new_key: self.sources[key]}
+        return replace(self, values=values, sources=sources)
 
+    def added_up(self, cells: Ints) -> Self:
+        """One row for each number in `cells`, which run from 0 up, with the sums of its rows."""
+        firsts = np.zeros(int(cells.max()) + 1, dtype=np.int64)
+        firsts[cells[::-1]] = np.arange(len(cells))[::-1]
+        sums = {key: np.bincount(cells, v).astype(float) for key, v in self.values.items()}
+        return replace(self.take(firsts), values=sums)
 
-def _counts(table: Table, column: Column, name: str) -> bool:
-    counted = measure_of(table, column) in ("events", "exposure", "population")
-    return counted or name in ("events", "exposure")
-
-
-def _labels(column: Column) -> bool:
-    """Whether a column could tell series apart: text, or whole numbers that recur."""
-    if column.role in _MEASURES and (column.is_numeric or column.role == "remark"):
-        return False
-    naming = column.role in ("sex", "place", "time") and column.distinct <= _FEW_LABELS
-    recurs = naming or column.distinct <= max(len(column.codes) // 2, 1)
-    whole = all(
-        numerals.mark_shown(text.removesuffix(".0")) is None for text in column.sample[:300]
-    )
-    return recurs and (whole or not column.is_numeric) and any(column.sample)
-
-
-def _note_row_order(table: Table, notes: list[str]) -> None:
-    if len(table.columns) > 1:
-        notes.append(f"{table.file}: the rows are taken in the file's order; --x names a column.")
-        return
-    skips = np.flatnonzero(np.diff(table.lines) > 1)
-    if 0 < len(skips) < len(table) / 2:
-        notes.append(
-            f"{table.file}: empty lines (first line {table.lines[skips[0]] + 1}) are passed over. "
-            "Write NA where a value is missing."
-        )
+    def error(self, row: int, key: str, cause: str, mend: str) -> InputError:
+        place = f"line {self.lines[row]}, column {self.sources[key].column}"
+        return InputError(cause, file=self.file, place=place, mend=mend)

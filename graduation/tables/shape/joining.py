@@ -1,119 +1,115 @@
-"""Events from one table with exposures from another, matched by their labels."""
+"""Events from one table with exposures from another, matched by their labels and ages."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from graduation.arrays import Floats, Ints
-from graduation.errors import InputError
-from graduation.tables.cells.names import folded
-from graduation.tables.printable import counted, listed
+from graduation.arrays import Bools, Floats, Ints
+from graduation.tables.shape.axis import Positions
 from graduation.tables.shape.frame import Frame
-from graduation.tables.shape.labels import Labels, group_numbers, label_key, ranks_of
+from graduation.tables.shape.labels import Labels, group_numbers, ranks_of
+
+Pair = tuple[Labels, Labels]
+# A table whose last age is at least this has nobody beyond it, though it may not say "and over".
+END_OF_LIFE = 99
 
 
-def joined(events: Frame, exposures: Frame, notes: list[str], oldest_together: bool) -> Frame:
-    """The first frame, with an exposure in each row that the second has one for.
-
-    With `oldest_together`, events at "100+" get the exposures of all ages from 100 on. That suits
-    deaths; births at "49+" are nearly all at 49.
-    """
-    pairs = [(ours, twin) for ours in events.labels if (twin := _twin(ours, exposures.labels))]
-    # Ages match by their first year: the HFD has births at "12-" and exposures at "12".
-    x = ranks_of(np.concatenate([events.positions.x, exposures.positions.x]))
-    widths = ranks_of(np.concatenate([events.positions.width, exposures.positions.width]))
-    series = group_numbers([_shared_codes(*pair) for pair in pairs], len(x))
-    keys = group_numbers([series, x, widths], len(x))
-    ours, theirs = keys[: len(events)], keys[len(events) :]
-    _refuse_repeats(exposures, theirs, [twin for _, twin in pairs])
-    by_key = np.full(keys.max() + 1, np.nan)
-    by_key[theirs] = exposures.values["y"]
-    exposure, matched = by_key[ours], np.isin(ours, theirs)
-    at = events.positions
-    ends = np.where((at.open_end > 0) & oldest_together, np.inf, at.x + at.width)
-    coarse = (~matched & (at.width > 1)) | np.isinf(ends)
-    for start, end in np.unique(np.column_stack([at.x, ends])[coarse], axis=0).tolist():
-        rows = np.flatnonzero(coarse & (at.x == start) & (ends == end))
-        sums = _sums_of_single_ages(exposures, series, start, end)[series[rows]]
-        exposure[rows] = np.where(np.isnan(sums), exposure[rows], sums)
-        matched[rows] |= ~np.isnan(sums)
-    if not matched.any():
-        raise _nothing_in_common(events, exposures, pairs)
-    if not matched.all():
-        lacking, first = counted(int((~matched).sum()), "row"), events.lines[~matched][0]
-        notes.append(f"{events.file}: no exposure was found for {lacking} (first on line {first}).")
-    notes += [
-        f"{exposures.file} has no {labels.column}, so each {labels.column} gets the same exposures."
-        for labels in events.labels
-        if len(labels.names) > 1 and labels.is_text and labels not in dict(pairs)
-    ]
-    return replace(events, values=events.values | {"exposure": exposure})
-
-
-def _sums_of_single_ages(exposures: Frame, series: Ints, start: float, end: float) -> Floats:
-    """For each series, the exposure from `start` up to `end`; NaN where an age is lacking."""
-    at, count = exposures.positions, int(series.max()) + 1
-    inside = (at.x >= start) & (at.x < end) & (at.width == 1)
-    theirs = series[-len(exposures) :][inside]
-    whole = np.bincount(theirs, minlength=count) >= (end - start if np.isfinite(end) else 1)
-    return np.where(whole, np.bincount(theirs, exposures.values["y"][inside], count), np.nan)
-
-
-def _twin(labels: Labels, others: list[Labels]) -> Labels | None:
-    """The other file's column of the same labels: by its name, its meaning or its contents."""
-    named = [other for other in others if folded(other.column) == folded(labels.column)]
-    alike = [other for other in others if other.role == labels.role in ("time", "sex")]
-    if alike and not named and _is_cohort(alike[0]) != _is_cohort(labels):
-        cause = f"one file is by {labels.column} and the other by {alike[0].column}."
-        raise InputError(cause, mend="Give two files by period, or two by cohort.")
-    names = set(labels.names) if labels.is_text else set()
-    same = [other for other in others if 2 * len(names.intersection(other.names)) > len(names)]
-    return next(iter(named or alike or same), None)
-
-
-def _is_cohort(labels: Labels) -> bool:
-    return "ohort" in folded(labels.column)
+def shared_series(pairs: list[Pair], rows: int) -> Ints:
+    """For the rows of both frames in turn, a number for each combination of the paired labels."""
+    return group_numbers([_shared_codes(*pair) for pair in pairs], rows)
 
 
 def _shared_codes(ours: Labels, theirs: Labels) -> Ints:
     numbers: dict[str, int] = {}
-
-    def codes(labels: Labels) -> Ints:
-        keys = (label_key(name, labels.role) for name in labels.names)
-        return np.array([numbers.setdefault(key, len(numbers)) for key in keys])[labels.codes]
-
-    return np.concatenate([codes(ours), codes(theirs)])
-
-
-def _refuse_repeats(exposures: Frame, keys: Ints, shared: list[Labels]) -> None:
-    repeated = np.flatnonzero(np.bincount(keys)[keys] > 1)
-    if not len(repeated):
-        return
-    first, second = np.flatnonzero(keys == keys[repeated[0]])[:2]
-    differing = [
-        labels.column
-        for labels in exposures.labels
-        if labels not in shared and labels.codes[first] != labels.codes[second]
-    ]
-    raise InputError(
-        "these are two exposures for the same events.",
-        file=exposures.file,
-        place=f"lines {exposures.lines[first]} and {exposures.lines[second]}",
-        mend=f"Choose one with --where {differing[0]}=VALUE." if differing else "Remove one.",
+    return np.concatenate(
+        [
+            np.array([numbers.setdefault(key, len(numbers)) for key in labels.keys])[labels.codes]
+            for labels in (ours, theirs)
+        ]
     )
 
 
-def _nothing_in_common(
-    events: Frame, exposures: Frame, pairs: list[tuple[Labels, Labels]]
-) -> InputError:
-    cause = f"none of its rows has the labels and the age of a row in {exposures.file}."
-    for ours, theirs in pairs:
-        keys = {label_key(name, theirs.role) for name in theirs.names}
-        if not any(label_key(name, ours.role) in keys for name in ours.names):
-            cause = (
-                f"its {ours.column} is {listed(ours.names, 3)}, but in {exposures.file} it is "
-                f"{listed(theirs.names, 3)}."
-            )
-            mend = f"Give the same labels in both, or --sum-over {theirs.column} for all together."
-            return InputError(cause, file=events.file, mend=mend)
-    return InputError(cause, file=events.file, mend="Give both with the same labels and ages.")
+def joined(events: Frame, exposures: Frame, series: Ints, closed: bool) -> tuple[Frame, Bools]:
+    """The events with their exposures, and which rows found one.
+
+    Where the age groups differ, both are added up into the finest groups that they have in common.
+    With `closed`, an open group has the ages of its width; otherwise 100+ has all from 100 on.
+    """
+    count = len(events)
+    if events.positions.has_groups or exposures.positions.has_groups:
+        cells, low, high = _common_cells(events.positions, exposures.positions, series, closed)
+    else:
+        x = ranks_of(np.concatenate([events.positions.x, exposures.positions.x]))
+        cells = group_numbers([series, x], len(series))
+    ours, theirs = cells[:count], cells[count:]
+    known, size = theirs >= 0, int(cells.max()) + 2
+    matched = (ours >= 0) & (np.bincount(theirs[known], minlength=size)[ours] > 0)
+    found = {
+        key: np.where(matched, np.bincount(theirs[known], values[known], size)[ours], np.nan)
+        for key, values in exposures.values.items()
+    }
+    if events.positions.has_groups or exposures.positions.has_groups:
+        own = group_numbers([labels.codes for labels in events.labels], count)
+        merged = group_numbers([own, np.where(matched, ours, size + np.arange(count))], count)
+        if events.holds_counts and events.source.measure != "rate":
+            events = _in_cells(events, matched, low[:count], high[:count]).added_up(merged)
+            firsts = np.unique(merged, return_index=True)[1]
+        else:
+            matched &= np.bincount(merged)[merged] == 1
+            firsts = np.arange(count)
+        found = {key: np.where(matched, values, np.nan)[firsts] for key, values in found.items()}
+        matched = matched[firsts]
+    values, sources = events.values | found, events.sources | exposures.sources
+    return replace(events, values=values, sources=sources), matched
+
+
+def _in_cells(events: Frame, matched: Bools, low: Floats, high: Floats) -> Frame:
+    at = events.positions
+    is_open = matched & np.isinf(high)
+    width = np.where(is_open, 1, np.where(matched, high - low, at.width))
+    same = (at.x == low) & (at.width == width)
+    open_end = np.where(is_open, 1, at.open_end * (same | ~matched))
+    return replace(
+        events, positions=Positions(at.axis, np.where(matched, low, at.x), width, open_end)
+    )
+
+
+def _common_cells(
+    ours: Positions, theirs: Positions, series: Ints, closed: bool
+) -> tuple[Ints, Floats, Floats]:
+    """Each row's cell, with its bounds; -1 unless both tables fill it. Cells lie between the
+    bounds that both tables have."""
+    side = np.repeat([0, 1], [len(ours.x), len(theirs.x)])
+    low = np.concatenate([ours.x, theirs.x])
+    high = low + np.concatenate([ours.width, theirs.width])
+    if not closed:
+        high = _open_ended(
+            low, high, np.concatenate([ours.open_end, theirs.open_end]), series, side
+        )
+    bounds = np.unique(np.concatenate([low, high]))
+    first, last = (series * len(bounds) + np.searchsorted(bounds, ends) for ends in (low, high))
+    own = [np.concatenate([first[side == each], last[side == each]]) for each in (0, 1)]
+    common = np.concatenate([[-1], np.intersect1d(own[0], own[1]), [np.iinfo(np.int64).max]])
+    cells = np.searchsorted(common, first, "right") - 1
+    start, stop = common[cells], common[cells + 1]
+    whole = (start // len(bounds) == series) & (stop // len(bounds) == series)
+    low, high = bounds[start % len(bounds)], bounds[stop % len(bounds)]
+    for each in (0, 1):
+        # Events by cause or order have each age several times.
+        rows = np.flatnonzero(side == each)
+        rows = rows[np.unique(first[rows], return_index=True)[1]]
+        filled = np.bincount(cells[rows], (last - first)[rows], len(common))[cells]
+        # The very oldest ages are often left out where nobody is.
+        whole &= (filled == stop - start) | (np.isinf(high) & (filled > 0))
+    return np.where(whole, cells, -1), low, high
+
+
+def _open_ended(low: Floats, high: Floats, open_end: Ints, series: Ints, side: Ints) -> Floats:
+    """No upper end for open groups, nor for the other table's last age where it must be one."""
+    count = int(series.max()) + 1
+    oldest, opened = np.full((2, count), -np.inf), np.full(count, np.inf)
+    np.maximum.at(oldest, (side, series), low)
+    np.minimum.at(opened, series[open_end > 0], low[open_end > 0])
+    last, start = low == oldest[side, series], opened[series]
+    ends_all = (low == start) | ((low > start) & ((side == 1) | (high > END_OF_LIFE)))
+    return np.where((open_end > 0) | (last & ends_all), np.inf, high)

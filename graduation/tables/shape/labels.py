@@ -4,12 +4,14 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from graduation.arrays import Bools, Floats, Ints
-from graduation.tables.cells.names import Role, sex_of
+from graduation.tables.cells.categories import is_total, sex_of, sexes_of
+from graduation.tables.cells.names import Role
 from graduation.tables.table import Codes, Column
 
 
@@ -26,6 +28,32 @@ class Labels:
     def take(self, rows: Bools | Ints) -> Self:
         return replace(self, codes=self.codes[rows])
 
+    def pruned(self) -> Self:
+        """Without the names that no row has."""
+        used = np.bincount(self.codes, minlength=len(self.names)) > 0
+        names = [name for name, kept in zip(self.names, used.tolist(), strict=True) if kept]
+        return replace(self, names=names, codes=(np.cumsum(used, dtype=np.int32) - 1)[self.codes])
+
+    @cached_property
+    def keys(self) -> list[str]:
+        """For each name, what it shares with its spelling in another file."""
+        meanings = sexes_of(self.names) if self.role == "sex" else [None] * len(self.names)
+        return [
+            meaning or ("total" if is_total(name) else label_key(name, self.role))
+            for meaning, name in zip(meanings, self.names, strict=True)
+        ]
+
+    def names_of(self, rows: Bools) -> list[str]:
+        return [self.names[code] for code in np.unique(self.codes[rows]).tolist()]
+
+    def is_twin_of(self, other: "Labels") -> bool:
+        """Whether the two say the same of every row, as a name and its code do."""
+        if not 1 < len(self.names) == len(other.names):
+            return False
+        theirs = np.zeros(len(self.names), dtype=np.int32)
+        theirs[self.codes] = other.codes
+        return bool((theirs[self.codes] == other.codes).all())
+
 
 def label_key(text: str, role: Role | None) -> str:
     """What two spellings of one label share: "Male " and "males", 2020 and 2020.0."""
@@ -37,7 +65,7 @@ def label_key(text: str, role: Role | None) -> str:
     return key[:-2] if key.endswith((".0", ",0")) and key[:-2].isdigit() else key
 
 
-def _natural_order(key: str) -> list[tuple[int, str]]:
+def natural_order(key: str) -> list[tuple[int, str]]:
     return [(int(digits or -1), rest) for digits, rest in re.findall(r"(\d{0,18})(\D*)", key)]
 
 
@@ -46,10 +74,12 @@ def read_labels(column: Column) -> Labels:
     texts = column.texts[used].tolist()
     keys = [label_key(text, role) for text in texts]
     spellings = dict(zip(reversed(keys), reversed(texts), strict=True))
-    ranks = {key: rank for rank, key in enumerate(sorted(spellings, key=_natural_order))}
+    ranks = {key: rank for rank, key in enumerate(sorted(spellings, key=natural_order))}
     codes = np.zeros(len(column.texts), dtype=np.int32)
     codes[used] = [ranks[key] for key in keys]
     names = [key if key.isdigit() else spellings[key] for key in ranks]
+    if role is None and len(names) <= 4 and {"female", "male"} <= set(map(sex_of, names)):
+        role = "sex"
     return Labels(column.name, role, not column.is_numeric, names, codes[column.codes])
 
 

@@ -1,13 +1,16 @@
 """A column of text as numbers, under the decimal mark that the file shows."""
 
+import math
 import re
-from collections import Counter
-from collections.abc import Iterable
+import shlex
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 
-from graduation.arrays import Floats
+from graduation.arrays import Bools, Floats, Ints
 from graduation.errors import InputError
+from graduation.tables.account import Account
 from graduation.tables.cells import numerals
 from graduation.tables.cells.numerals import Mark
 from graduation.tables.formats.layout import ONE_COLUMN
@@ -16,39 +19,74 @@ from graduation.tables.request import Notation
 from graduation.tables.table import Column, Table
 
 _PLAIN = re.compile(r"[0-9.eE+\-]*")
+# A point before other than three digits is no thousands mark.
+_DECIMAL_POINT = re.compile(r"\d\.(?:\d\d?|\d{4,})\n")
 _BATCH = 256
+_CONVINCING = 20
 
 
 def read_numbers(
-    table: Table, column: Column, notation: Notation, notes: list[str], *, counts: bool = False
+    table: Table, column: Column, notation: Notation, account: Account, *, counts: bool = False
 ) -> Floats:
     """NaN stands for what is missing. `counts` says that the column holds whole persons."""
     mark = notation.decimal if table.separator else "point"
-    mark = mark or decimal_mark(table, column, notes, counts)
+    mark = mark or _shown_mark(table, column) or _unproven_mark(table, column, account, counts)
     if mark == "comma" and table.separator == ONE_COLUMN and not table.has_header:
-        notes.append(f"{table.file}: its commas are read as decimal marks.")
+        account.note(table.file, "its commas are read as decimal marks.")
     used = column.used()
     values = np.full(len(column.texts), np.nan)
-    flagged, percent = np.zeros((2, len(values)), dtype=bool)
+    remarked: defaultdict[str, list[int]] = defaultdict(list)
     for start in range(0, len(used), _BATCH):
         batch = used[start : start + _BATCH]
         texts = column.texts[batch].tolist()
-        if mark == "point" and (plain := _plain_numbers(texts)) is not None:
-            values[batch] = plain
+        plain = mark == "point" and not notation.missing
+        if plain and (numbers := _plain_numbers(texts)) is not None:
+            values[batch] = numbers
             continue
         for code, text in zip(batch.tolist(), texts, strict=True):
             value = _cell_value(text, mark, notation)
             if value is None:
                 raise _no_number(table, column, code, mark)
             values[code] = value
-            flagged[code] = numerals.unflagged(text) != text and not np.isnan(value)
-            percent[code] = text.endswith("%")
-    if flagged.any():
-        many = counted(int(flagged[column.codes].sum()), "value")
-        notes.append(f"{table.file}: flags after {many} (such as p, provisional) are ignored.")
-    if percent.any():
-        notes.append(f"{table.file}: the percentages in {column.name} are divided by 100.")
+            remarked[_peculiarity(text, value)].append(code)
+    remarked.pop("", None)
+    for peculiarity, codes in remarked.items():
+        _remark(table, column, peculiarity, np.isin(column.codes, codes), account)
     return values[column.codes]
+
+
+def loose_numbers(table: Table, column: Column, notation: Notation, rows: Bools | Ints) -> Floats:
+    """Some rows' numbers, to judge a column by. Nothing is refused: what is no number is NaN."""
+    mark = (notation.decimal or _shown_mark(table, column)) if table.separator else None
+    used, places = np.unique(column.codes[rows], return_inverse=True)
+    read = (_cell_value(text, mark or "point", notation) for text in column.texts[used].tolist())
+    return np.array([np.nan if value is None else value for value in read])[places]
+
+
+def _peculiarity(text: str, value: float) -> str:
+    if not math.isnan(value):
+        flagged = numerals.unflagged(text) != text
+        return "percent" if text.endswith("%") else "flagged" if flagged else ""
+    if text.casefold() in numerals.WITHHELD:
+        return "withheld"
+    return "error" if numerals.is_sheet_error(text) else ""
+
+
+def _remark(table: Table, column: Column, peculiarity: str, rows: Bools, account: Account) -> None:
+    first, many = int(rows.argmax()), counted(int(rows.sum()), "value")
+    cell = f"first {quoted(column.text(first))} on line {table.lines[first]}"
+    if peculiarity == "flagged":
+        account.note(table.file, f"the flags after {many} are ignored ({cell}).")
+    elif peculiarity == "percent":
+        account.note(table.file, f"the percentages in {column.name} are divided by 100.")
+    elif peculiarity == "error":
+        account.warn(table.file, f"spreadsheet errors make {many} missing ({cell}).")
+    else:
+        account.warn(
+            table.file,
+            f"{column.name} withholds {many} ({cell}). If those are the small ones, what is left "
+            "is too high.",
+        )
 
 
 def _plain_numbers(texts: list[str]) -> Floats | None:
@@ -62,6 +100,8 @@ def _plain_numbers(texts: list[str]) -> Floats | None:
 
 
 def _cell_value(text: str, mark: Mark, notation: Notation) -> float | None:
+    if text in notation.missing or text.casefold() in numerals.SYMBOLS:
+        return np.nan
     if text in numerals.DASHES and notation.dash:
         return 0.0 if notation.dash == "zero" else np.nan
     return numerals.to_number(text, mark)
@@ -76,11 +116,23 @@ def _no_number(table: Table, column: Column, code: int, mark: Mark) -> InputErro
     if numerals.is_number(text):
         cause = f"{quoted(text)} is not a number with a decimal {mark}."
         return table.error(row, column, cause, "Use one decimal mark throughout the column.")
+    if numerals.is_sheet_error(text):
+        errors = filter(numerals.is_sheet_error, column.texts[column.used()].tolist())
+        options = " ".join(f"--missing {shlex.quote(error)}" for error in sorted(set(errors)))
+        mend = f"Mend the formulas, or take their results as missing: {options}"
+        return table.error(row, column, f"{quoted(text)} is a spreadsheet's error.", mend)
     mend = "Correct it, or leave the cell empty if the value is missing."
+    if not any(map(str.isdigit, text)) and len(text) <= 40:
+        mend = (
+            f"Correct it; or if it stands for a missing value, give --missing {shlex.quote(text)}"
+        )
     return table.error(row, column, f"{quoted(text)} is not a number.", mend)
 
 
-def _marks(texts: Iterable[str]) -> Counter[str | None]:
+def _marks(texts: Sequence[str]) -> Counter[str | None]:
+    joined = "\n".join([*texts, ""])
+    if "," not in joined and (points := len(_DECIMAL_POINT.findall(joined))):
+        return Counter({"point": points})
     return Counter(numerals.mark_shown(text) for text in texts if "," in text or "." in text)
 
 
@@ -90,21 +142,19 @@ def _proven(marks: Counter[str | None]) -> Mark | None:
     return "comma" if marks["comma"] > marks["point"] else "point"
 
 
-def decimal_mark(table: Table, column: Column, notes: list[str], counts: bool) -> Mark:
-    """The column's own evidence, else that of the other columns, else what is beyond doubt."""
+def _shown_mark(table: Table, column: Column) -> Mark | None:
+    """The column's own evidence, else that of the other columns; None where there is a doubt."""
     marks = _marks(column.sample)
     if own := _proven(marks):
         return own
     others = (other for other in table.columns if other is not column and other.is_numeric)
-    elsewhere = _marks(text for other in others for text in other.sample[:300])
+    elsewhere = _marks([text for other in others for text in other.sample[:300]])
     if not (elsewhere["point"] and elsewhere["comma"]) and (shown := _proven(elsewhere)):
         return shown
-    if not marks["either"]:
-        return "point"
-    return _unproven_mark(table, column, notes, counts)
+    return None if marks["either"] else "point"
 
 
-def _unproven_mark(table: Table, column: Column, notes: list[str], counts: bool) -> Mark:
+def _unproven_mark(table: Table, column: Column, account: Account, counts: bool) -> Mark:
     """For a column in which every mark stands before three digits, as in 1,234."""
     doubtful = next(text for text in column.sample if numerals.mark_shown(text) == "either")
     digits = [len(text) for text in column.sample if text.isdigit()]
@@ -119,9 +169,11 @@ def _unproven_mark(table: Table, column: Column, notes: list[str], counts: bool)
         and not (looks_grouped and table.separator != ",")
     ):
         return "point"
-    if counts and (looks_grouped or (table.separator == "," and "," in doubtful)):
+    # Decimals that were cut short to give those whole numbers would not always be three.
+    always_three = looks_grouped and _marks(column.sample)["either"] >= _CONVINCING
+    if always_three or (counts and (looks_grouped or (table.separator == "," and "," in doubtful))):
         value = numerals.to_number(doubtful, grouping)
-        notes.append(f"{table.file}: {doubtful} in {column.name} is read as {value:.0f}.")
+        account.note(table.file, f"{doubtful} in {column.name} is read as {value:.0f}.")
         return grouping
     point, comma = numerals.to_number(doubtful, "point"), numerals.to_number(doubtful, "comma")
     row = int(np.argmax(column.texts[column.codes[:100_000]] == doubtful))

@@ -2,21 +2,38 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from graduation.tables.cells.ages import parse_age
+from graduation.errors import InputError
+from graduation.tables.account import Account
+from graduation.tables.cells.ages import OLDEST, age_within, mentions_age, parse_age
+from graduation.tables.cells.categories import is_total, is_unknown, sex_of
 from graduation.tables.cells.dates import month_number, parse_date
-from graduation.tables.cells.names import is_total, is_unknown, match_name, role_of, sex_of
+from graduation.tables.cells.folding import parted
+from graduation.tables.cells.names import MEASURES, match_name, role_of
+from graduation.tables.cells.statements import life_function
 from graduation.tables.formats.body import refuse_too_large
+from graduation.tables.printable import quoted
 from graduation.tables.table import Column, Table, as_texts
 
 VALUE = "value"
+CONTENTS = "contents"
 _YEAR_AMONG_WORDS = re.compile(r"(.*?)[ _]*X?(?<!\d)((?:1[6-9]|2[01])\d\d)(?![\d.,])[ _]*(.*)")
+_FEWEST_AGES = 4
+_BOTH_SEXES = re.compile(r"\b(both[ _]sexes|total|totalt|all|persons|insgesamt)\b", re.IGNORECASE)
 
-# For each new label column, its label under each of the table's columns that it replaces.
-Spread = dict[str, dict[int, str]]
+
+@dataclass(frozen=True)
+class _Spread:
+    """Columns that differ by a label. Both dicts are by the column's place in the table.
+
+    `labels` has one such dict for each new label column; `rest` is what is left of the names.
+    """
+
+    labels: dict[str, dict[int, str]]
+    rest: dict[int, str]
 
 
 def lengthened(table: Table, named: Sequence[str]) -> Table:
@@ -28,7 +45,7 @@ def lengthened(table: Table, named: Sequence[str]) -> Table:
               for index in match_name(name, table.names)}  # fmt: skip
     for find in (_years, _months, _ages, _sexes):
         spread = find(table, across)
-        if spread and not chosen & set(next(iter(spread.values()))):
+        if spread and not chosen & spread.rest.keys():
             return _melted(table, spread)
     return table
 
@@ -48,102 +65,164 @@ def _split_stub(table: Table) -> tuple[Table, str]:
     return replace(table, columns=(*columns, *table.columns[1:])), across
 
 
-def _years(table: Table, across: str) -> Spread:
+def _years(table: Table, across: str) -> _Spread | None:
     names = dict(enumerate(table.names))
-    dates = {i: name for i, name in names.items() if parse_date(name, "dmy")}
+    dates = {
+        i: name for i, name in names.items() if re.search(r"\d", name) and parse_date(name, "dmy")
+    }
+    if len(dates) > 1:
+        return _Spread({across or "time": dates}, dict.fromkeys(dates, ""))
     matches = {i: m for i, name in names.items() if (m := _YEAR_AMONG_WORDS.fullmatch(name))}
     matches = {i: m for i, m in matches.items() if table.columns[i].is_numeric or not m[1] + m[3]}
     rest = {i: f"{match[1]} {match[3]}".strip() for i, match in matches.items()}
-    if len(dates) > 1:
-        return {across or "time": dates}
-    if not matches or (len(matches) == 1 and any(rest.values())) or 0 in matches:
-        return {}
-    spread = {across or "year": {i: match[2] for i, match in matches.items()}}
-    if any(rest.values()):
-        sexes = all(sex_of(text) or is_total(text) for text in rest.values())
-        spread["sex" if sexes else "contents"] = rest
-    return spread
+    if not matches or 0 in matches:
+        return None
+    # A lone year stands beside a code in PxWeb's headings, and among words in anyone's.
+    if len(matches) == 1 and any(
+        text and not re.fullmatch(r"\w*\d\w*", text) for text in rest.values()
+    ):
+        return None
+    return _with_sexes({across or "year": {i: match[2] for i, match in matches.items()}}, rest)
 
 
-def _months(table: Table, across: str) -> Spread:
+def _months(table: Table, across: str) -> _Spread | None:
+    if len(table.columns) < 12:
+        return None
     months = {
         i: name for i, name in enumerate(table.names) if name.isalpha() and month_number(name)
     }
-    return {"month": months} if len(months) == 12 else {}
+    return _Spread({"month": months}, dict.fromkeys(months, "")) if len(months) == 12 else None
 
 
-def _ages(table: Table, across: str) -> Spread:
-    if any(column.role == "age" and not parse_age(column.name) for column in table.columns):
-        return {}
-    ages = {
-        index: name
-        for index, name in enumerate(table.names)
-        if index and (parse_age(name.removeprefix("X")) or is_unknown(name))
-    }
-    return (
-        {across or "age": {i: name.removeprefix("X") for i, name in ages.items()}}
-        if len(ages) >= 4
-        else {}
-    )
+def _ages(table: Table, across: str) -> _Spread | None:
+    names = {i: name.removeprefix("X") for i, name in enumerate(table.names) if i}
+    if len(names) < _FEWEST_AGES or any(
+        column.role == "age" and not age_within(column.name) and column.distinct > 1
+        for column in table.columns
+    ):
+        return None
+    found = {i: (name, "") for i, name in names.items() if parse_age(name) or is_unknown(name)}
+    if len(found) < _FEWEST_AGES:
+        found = {i: within for i, name in names.items() if (within := age_within(name))}
+        ages = [age for text, _ in found.values() if (age := parse_age(text))]
+        # Numbered columns, such as V1, V2, V3, are no ages.
+        said = 2 * sum(age.width > 1 for age in ages) > len(ages) or all(
+            mentions_age(names[i]) or (role_of(found[i][1]) in MEASURES and len(ages) > 20)
+            for i in found
+        )
+        if not said or len(set(ages)) < _FEWEST_AGES or max(ages).first > OLDEST:
+            return None
+    labels = {across or "age": {i: text for i, (text, _) in found.items()}}
+    return _with_sexes(labels, {i: rest for i, (_, rest) in found.items()})
 
 
-def _sexes(table: Table, across: str) -> Spread:
+def _sexes(table: Table, across: str) -> _Spread | None:
+    if sum(_sex_within(name) is not None for name in table.names) < 2:
+        return None
     numeric = {i: column.name for i, column in enumerate(table.columns) if column.is_numeric}
-    sexes = {index: name for index, name in numeric.items() if sex_of(name)}
-    if len(set(map(sex_of, sexes.values()))) < 2:
-        return {}
-    return {"sex": sexes | {index: name for index, name in numeric.items() if is_total(name)}}
+    sexes, rest = _sexes_in(numeric)
+    others = {role_of(name) for i, name in numeric.items() if i not in sexes}
+    # In "births, women, men" the women are the exposure, and not one of two series.
+    if not sexes or (not any(rest.values()) and others & {"events", "rate"}):
+        return None
+    return _Spread({"sex": sexes}, rest)
 
 
-def _melted(table: Table, spread: Spread) -> Table:
-    indexes = list(next(iter(spread.values())))
-    wide = [table.columns[index] for index in indexes]
-    kept = [
-        column
-        for index, column in enumerate(table.columns)
-        if index not in indexes and not (is_total(column.name) and column.is_numeric)
-    ]
-    if kept and kept[-1].name.isdigit() and not any(c.role in ("age", "time") for c in kept):
-        # The corner of such a table is often left empty.
-        kept[-1] = replace(kept[-1], name="year" if spread.keys() & {"age", "month"} else "age")
-    refuse_too_large(len(table) * len(wide), len(kept) + len(spread) + 1, table.file)
-    which = np.tile(np.arange(len(wide), dtype=np.int32), len(table))
-    offsets = np.cumsum([0, *(len(column.texts) for column in wide[:-1])], dtype=np.int32)
-    codes = np.column_stack([column.codes for column in wide]) + offsets
-    values = Column(VALUE, np.concatenate([column.texts for column in wide]), codes.ravel())
-    columns = [replace(column, codes=np.repeat(column.codes, len(wide))) for column in kept]
-    columns += [
-        Column(name, as_texts(list(labels.values())), which) for name, labels in spread.items()
-    ]
-    return replace(table, columns=(*columns, values), lines=np.repeat(table.lines, len(wide)))
-
-
-def split_by_contents(table: Table) -> tuple[Table, Table] | None:
-    """The events and the exposures of a table in which a label tells which a row holds."""
-    for column in table.columns:
-        labels = set(column.texts[column.used()[:1000]].tolist())
-        roles = {label: role_of(label) for label in labels}
-        events = [label for label, role in roles.items() if role == "events"]
-        exposures = [label for label, role in roles.items() if role in ("exposure", "population")]
-        if len(events) == len(exposures) == 1:
-            others = replace(table, columns=tuple(c for c in table.columns if c is not column))
-            first, second = (
-                replace(others, title=label).take((column.texts == label)[column.codes])
-                for label in (events[0], exposures[0])
-            )
-            return first, second
+def _sex_within(name: str) -> tuple[str, str] | None:
+    """The word for a sex in "Males mx" or "deaths_f", and the rest of the name."""
+    if is_total(name) and len(name.split()) == 1:
+        return name, ""
+    for words in (re.split(r"[\s_.,:()]+", text) for text in (name, parted(name))):
+        marked = [word for word in words if sex_of(word)]
+        if len(marked) == 1:
+            return marked[0], " ".join(word for word in words if word and word != marked[0])
+        if not marked and (both := _BOTH_SEXES.search(" ".join(words))):
+            return both[0], " ".join(both.string.replace(both[0], "").split())
     return None
 
 
-def filled_down(table: Table, notes: list[str]) -> Table:
+def _sexes_in(names: dict[int, str]) -> tuple[dict[int, str], dict[int, str]]:
+    """Of the names that come once for each sex, the sex and the rest."""
+    found = {i: within for i, name in names.items() if (within := _sex_within(name))}
+    kinds: dict[str, set[str | None]] = {}
+    for word, rest in found.values():
+        kinds.setdefault(rest.casefold(), set()).add(sex_of(word))
+    paired = {
+        i: pair for i, pair in found.items() if {"female", "male"} <= kinds[pair[1].casefold()]
+    }
+    return {i: word for i, (word, _) in paired.items()}, {i: r for i, (_, r) in paired.items()}
+
+
+def _with_sexes(labels: dict[str, dict[int, str]], rest: dict[int, str]) -> _Spread:
+    if all(sex_of(text) or is_total(text) for text in rest.values()):
+        return _Spread(labels | {"sex": rest}, dict.fromkeys(rest, ""))
+    sexes, others = _sexes_in(rest)
+    if sexes.keys() == rest.keys():
+        return _Spread(labels | {"sex": sexes}, others)
+    return _Spread(labels, rest)
+
+
+def _side_by_side(spread: _Spread) -> bool:
+    """Whether the rest of the names are measures to be kept as columns, and not one more label."""
+    names = set(spread.rest.values())
+    roles = set(map(role_of, names))
+    counts = "events" in roles and roles & {"exposure", "population"}
+    functions = set(map(life_function, names)) - {None}
+    return bool(list(spread.labels) == ["sex"] or counts or len(functions) > 1)
+
+
+def _melted(table: Table, spread: _Spread) -> Table:
+    labels, rest = spread.labels, spread.rest
+    if any(rest.values()) and not _side_by_side(spread):
+        labels, rest = labels | {CONTENTS: rest}, dict.fromkeys(rest, "")
+    # For each new column of values, the old column that it takes under each set of labels.
+    measures: dict[str, dict[tuple[str, ...], Column]] = {}
+    spellings: dict[str, str] = {}
+    places = []
+    for index, name in rest.items():
+        own = measures.setdefault(
+            spellings.setdefault(life_function(name) or name.casefold(), name), {}
+        )
+        place = tuple(by_column[index] for by_column in labels.values())
+        if place in own:
+            cause = f"two columns are headed {quoted(table.names[index])}."
+            raise InputError(cause, file=table.file, mend="Give each its own name, or remove one.")
+        own[place] = table.columns[index]
+        places.append(place)
+    places = list(dict.fromkeys(places))
+    kept = [column for index, column in enumerate(table.columns) if index not in rest]
+    if kept and kept[-1].name.isdigit() and not any(c.role in ("age", "time") for c in kept):
+        # The corner of such a table is often left empty.
+        kept[-1] = replace(kept[-1], name="year" if labels.keys() & {"age", "month"} else "age")
+    width = len(kept) + len(labels) + len(measures)
+    refuse_too_large(len(table) * len(places), width, table.file)
+    which = np.tile(np.arange(len(places), dtype=np.int32), len(table))
+    columns = [replace(column, codes=np.repeat(column.codes, len(places))) for column in kept]
+    for name, texts in zip(labels, zip(*places, strict=True), strict=True):
+        columns.append(Column(name, as_texts(texts), which))
+    empty = Column("", as_texts([""]), np.zeros(len(table), dtype=np.int32))
+    for name, own in measures.items():
+        columns.append(_stacked(name or VALUE, [own.get(place, empty) for place in places]))
+    return replace(table, columns=tuple(columns), lines=np.repeat(table.lines, len(places)))
+
+
+def _stacked(name: str, wide: list[Column]) -> Column:
+    offsets = np.cumsum([0, *(len(column.texts) for column in wide[:-1])], dtype=np.int32)
+    codes = np.column_stack([column.codes for column in wide]) + offsets
+    texts = np.concatenate([column.texts for column in wide])
+    return Column(name, texts, codes.ravel(), tuple(column.name for column in wide if column.name))
+
+
+def filled_down(table: Table, account: Account) -> Table:
     """The table with each label repeated, where a sheet prints it only above its first row."""
     columns = list(table.columns)
     for index, column in enumerate(columns[:-2]):
         blank = (column.texts == "")[column.codes]
-        is_label = not column.is_numeric or column.role == "time"
-        if not is_label or column.role == "remark" or blank[0] or blank.mean() < 0.6:
+        if blank[0] or blank.mean() < 0.6 or column.role == "remark":
+            break
+        if column.is_numeric and column.role != "time":
             break
         source = np.maximum.accumulate(np.where(blank, 0, np.arange(len(table))))
         columns[index] = column.take(source)
-        notes.append(f"{table.file}: an empty {column.name} takes the label above it.")
+        account.note(table.file, f"an empty {column.name} takes the label above it.")
     return replace(table, columns=tuple(columns))

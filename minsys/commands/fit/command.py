@@ -8,13 +8,13 @@ import click
 from graduation.engine.curves import CURVES
 from graduation.errors import InputError
 from graduation.tables.printable import counted
-from graduation.tables.request import TableRequest
+from graduation.tables.request import FERTILITY, REGRESSION, SCHEDULES, TableRequest
 from graduation.tables.series import SeriesSet
 from graduation.terminal.messages import warn
 from graduation.terminal.number_types import NUMBER, NamedNumbers, NumberList
 from graduation.terminal.output import Output
 from graduation.terminal.output_options import output_options
-from graduation.terminal.reading import load_series
+from graduation.terminal.reading import load_series, tell_faults
 from graduation.terminal.table_options import table_options
 from graduation.terminal.watcher import ON_STANDARD_ERROR
 from minsys.commands.fit import records
@@ -72,7 +72,7 @@ def command(table: TableRequest, output: Output, rates: bool, details: bool, **g
     """
     request = _request(**given)
     if request.is_regression(table):
-        run = regress_table(load_series(table, "regression"), request, ON_STANDARD_ERROR)
+        run = regress_table(load_series(table, REGRESSION), request, ON_STANDARD_ERROR)
     elif table.weights:
         mend = "Give --function and --y with it, or weight rates by --exposure."
         raise InputError("--weights belongs to a general regression.", mend=mend)
@@ -93,11 +93,14 @@ def command(table: TableRequest, output: Output, rates: bool, details: bool, **g
 
 def _schedules(table: TableRequest, request: FitRequest) -> SeriesSet:
     try:
-        return load_series(table, "fertility")
+        # A function of one's own may be a law of mortality, or of anything else.
+        found = load_series(table, SCHEDULES if request.function else FERTILITY)
     except InputError as error:
         if request.function and not table.y:
             error.mend += " For a general regression, name the column of values with --y."
         raise
+    tell_faults(found)
+    return found
 
 
 def _request(

@@ -10,7 +10,6 @@ from graduation.arrays import Floats
 from graduation.engine.fitting import CovarianceStatus, CurveFits, Remark, Schedules, Status
 from graduation.terminal.progress import progress
 from minsys.commands.fit.analysis import FittedTable
-from minsys.commands.schedules import closed_groups
 
 _CHUNK = 1000
 
@@ -71,7 +70,7 @@ def _schedules(run: FittedTable, schedules: Schedules) -> Iterator[FitView]:
     # An age that the file leaves out still gets its row.
     ages = known[0] + np.arange(round(np.ptp(known)) + 1) if whole else known
     labels = list(map(plain_number, ages.tolist()))
-    x, widths = closed_groups(run.found)
+    x, widths = run.found.rows.x, run.found.rows.width
     x, starts = x + run.request.age_offset, run.found.starts
     firsts = np.searchsorted(ages, x[starts[:-1]] - 1e-6).tolist()
     ends = np.searchsorted(ages, (x + widths - 1)[starts[1:] - 1] + 1e-6).tolist()

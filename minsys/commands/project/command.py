@@ -7,11 +7,11 @@ import click
 
 from graduation.engine.fitting import Method
 from graduation.engine.projection import MOST_YEARS_AHEAD, SKEW_LIMITS
-from graduation.tables.request import TableRequest
+from graduation.tables.request import FERTILITY, TableRequest
 from graduation.terminal.each_series import SeriesLoop
 from graduation.terminal.output import Output
 from graduation.terminal.output_options import output_options
-from graduation.terminal.reading import load_series
+from graduation.terminal.reading import load_series, tell_faults
 from graduation.terminal.table_options import table_options
 from graduation.terminal.watcher import ON_STANDARD_ERROR
 from minsys.commands.project.analysis import fit_regions, project_region
@@ -60,7 +60,8 @@ def command(
     """
     if table.by and (time or "year") not in table.by:
         table = replace(table, by=(*table.by, time or "year"))
-    found = load_series(table, "fertility")
+    found = load_series(table, FERTILITY)
+    tell_faults(found)
     regions = fit_regions(found, time, curve, method, ON_STANDARD_ERROR)
     work = [(each.group, partial(project_region, each, years, level / 100)) for each in regions]
     loop = SeriesLoop("Projecting", found.file, len(work), work)

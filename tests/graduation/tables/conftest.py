@@ -1,14 +1,14 @@
 import pytest
 
 from graduation.tables.read import read_series
-from graduation.tables.request import Notation, TableRequest
+from graduation.tables.request import GRADUATION, Notation, TableRequest
 
 
 @pytest.fixture
 def read(tmp_path):
     """Read one or two files with the given contents."""
 
-    def read(*contents, purpose="graduation", **options):
+    def read(*contents, purpose=GRADUATION, **options):
         paths = [tmp_path / name for name in ("first.csv", "second.csv")[: len(contents)]]
         for path, content in zip(paths, contents, strict=True):
             path.write_bytes(content if isinstance(content, bytes) else content.encode())

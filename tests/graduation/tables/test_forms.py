@@ -9,6 +9,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from graduation.errors import InputError
+from graduation.tables.request import FERTILITY, GRADUATION, REGRESSION, TIME_SERIES
 
 HEADER = ["region", "age", "births", "exposure"]
 ROWS = [
@@ -110,7 +111,7 @@ FORMS = {
 
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_clean_table(read, form):
-    found = read(FORMS[form], purpose="fertility")
+    found = read(FORMS[form], purpose=FERTILITY)
     assert found.labels == [("Ærø",), ("Øst",)]
     assert_array_equal(found.rows.x, [15, 16, 17] * 2)
     assert_array_equal(found.rows.events, [0, 3, 12, 1, 7, 20])
@@ -175,7 +176,7 @@ def test_any_damage_gives_a_table_or_a_message_that_names_the_file(read, seed):
             at = chance.randrange(len(content) + 1)
             noise = chance.choices(b'\n\n,,;\t "-.:+019eY#\\\xff\x00', k=chance.randrange(3))
             content[at : at + chance.choice([0, 1, 1, 9, 60])] = bytes(noise)
-        purpose = chance.choice(["fertility", "graduation", "time series", "regression"])
+        purpose = chance.choice([FERTILITY, GRADUATION, TIME_SERIES, REGRESSION])
         try:
             found = read(bytes(content), purpose=purpose)
         except InputError as error:

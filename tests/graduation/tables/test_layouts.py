@@ -8,7 +8,7 @@ from graduation.errors import InputError
 from graduation.tables.cells.ages import parse_age
 from graduation.tables.formats.matrix import read_matrix
 from graduation.tables.read import read_series
-from graduation.tables.request import TableRequest
+from graduation.tables.request import FERTILITY, GRADUATION, TIME_SERIES, TableRequest
 from tests.support import shared
 
 AGES = {
@@ -46,7 +46,7 @@ def test_dates_are_evenly_stepped(read, dates, labels):
 
 
 def test_a_year_and_a_month_make_one_axis(read):
-    found = read("year,month,n\n2024,Jan,7\n2023,Dec,5\n", purpose="time series")
+    found = read("year,month,n\n2024,Jan,7\n2023,Dec,5\n", purpose=TIME_SERIES)
     assert [found.axis.label(x) for x in found.rows.x] == ["2023-12", "2024-01"]
     assert_array_equal(found.rows.y, [5, 7])
 
@@ -69,7 +69,7 @@ def test_missing_values(read, mark):
     ],
 )
 def test_wide_tables(read, content):
-    found = read(content, purpose="fertility")
+    found = read(content, purpose=FERTILITY)
     assert [series.group["year"] for series in found] == ["2020", "2021"]
     assert_array_equal(found.rows.x, [15, 16, 17, 18] * 2)
     assert_allclose(found.rows.y, np.arange(1, 9) / 10)
@@ -86,25 +86,25 @@ def test_no_age_counts_both_alone_and_in_a_group(read):
         "age,geo\\TIME_PERIOD\t2020 \t2021 \n"
         "TOTAL,SE\t0.6 \t0.6 \nY10-14,SE\t0.01 \t0.02 \n"
         "Y15,SE\t0.1 p\t: \nY16,SE\t0.3 \t0.3 \nY15-16,SE\t0.2 \t0.25 \nY_GE17,SE\t0.05 \t0.06 \n",
-        purpose="fertility",
+        purpose=FERTILITY,
     )
     assert found[0].group == {"geo": "SE", "TIME_PERIOD": "2020"}
     assert_array_equal(found.rows.y, [0.01, 0.1, 0.3, 0.05, 0.02, 0.25, 0.06])
-    assert_array_equal(found.rows.width, [5, 1, 1, 1, 5, 2, 1])
+    assert_array_equal(found.rows.width, [5, 1, 1, 1, 5, 2, 2])
 
 
 def test_rates_per_thousand_are_noticed_and_other_scales_are_asked_for(read):
-    found = read("age,rate\n20,45\n25,120\n30,90\n", purpose="fertility")
+    found = read("age,rate\n20,45\n25,120\n30,90\n", purpose=FERTILITY)
     assert_allclose(found.rows.y, [0.045, 0.12, 0.09])
-    assert "per 1,000" in found.notes[0]
+    assert "per 1,000" in found.account.summary
     with pytest.raises(InputError, match="--per 100"):
-        read("age,rate\n20,4.5\n25,12\n30,9\n", purpose="fertility")
+        read("age,rate\n20,4.5\n25,12\n30,9\n", purpose=FERTILITY)
     assert_array_equal(read("age,rate\n20,45\n25,120\n").rows.y, [45, 120])
 
 
 def test_years_tell_series_apart_even_with_one_age_each_but_not_along_a_cohort(read):
-    assert len(read("year,age,rate\n2020,30,0.1\n2021,30,0.2\n", purpose="fertility")) == 2
-    assert len(read("year,age,rate\n2020,30,0.1\n2021,31,0.2\n", purpose="fertility")) == 1
+    assert len(read("year,age,rate\n2020,30,0.1\n2021,30,0.2\n", purpose=FERTILITY)) == 2
+    assert len(read("year,age,rate\n2020,30,0.1\n2021,31,0.2\n", purpose=FERTILITY)) == 1
 
 
 def test_where_and_sums(read):
@@ -141,7 +141,7 @@ def test_matrices(tmp_path, content):
     assert read_matrix(str(tmp_path / "a")) == [[1.5], [2, 3]]
 
 
-def download(*names, purpose="fertility", **options):
+def download(*names, purpose=FERTILITY, **options):
     files = tuple(str(shared(f"layouts/{name}")) for name in names)
     return read_series(TableRequest(files, **options), purpose)
 
@@ -155,8 +155,8 @@ def test_hfd_births_over_exposures_are_its_own_rates():
 
 
 def test_hmd_deaths_over_exposures_are_its_own_rates():
-    rates = download("hmd_AUS_Mx_1x1.txt", purpose="graduation")
-    counts = download("hmd_AUS_Deaths_1x1.txt", "hmd_AUS_Exposures_1x1.txt", purpose="graduation")
+    rates = download("hmd_AUS_Mx_1x1.txt", purpose=GRADUATION)
+    counts = download("hmd_AUS_Deaths_1x1.txt", "hmd_AUS_Exposures_1x1.txt", purpose=GRADUATION)
     large = counts.rows.exposure > 10_000
     assert counts.labels == rates.labels
     assert_allclose(counts.rows.y[large], rates.rows.y[large], atol=2e-6)
@@ -178,7 +178,7 @@ def test_pxweb_deaths_meet_the_population_of_all_regions():
     found = download(
         "pxweb_iceland_MAN05221_deaths.csv",
         "pxweb_iceland_MAN02005_population.csv",
-        purpose="graduation",
+        purpose=GRADUATION,
         sum_over=("Municipality",),
         where=(("year", "1998"),),
     )

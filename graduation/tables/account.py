@@ -1,0 +1,70 @@
+"""What the reader decided and what it left out, to be told to the user."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from graduation.tables.printable import listed
+
+Kind = Literal[
+    "a life table",
+    "counts with exposures",
+    "rates with exposures",
+    "rates",
+    "counts of events",
+    "a population count",
+    "a plain series",
+]
+
+
+@dataclass
+class Account:
+    """`roles` names the columns behind x, y, events, exposure and weights.
+
+    A note tells of a decision. A warning tells of something that may make the result wrong.
+    """
+
+    files: list[str] = field(default_factory=list)
+    kind: Kind = "a plain series"
+    roles: dict[str, str] = field(default_factory=dict)
+    # What the file's rates were divided by; None where values stay on the file's own scale.
+    divisor: float | None = None
+    stated_base: int | None = None
+    grouping: str = ""
+    summed_over: list[str] = field(default_factory=list)
+    # The columns that have no role, and those of them that serve as labels.
+    spare: list[str] = field(default_factory=list)
+    serving: set[str] = field(default_factory=set)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def note(self, file: str, text: str) -> None:
+        self.notes.append(f"{file}: {text}")
+
+    def warn(self, file: str, text: str) -> None:
+        self.warnings.append(f"{file}: {text}")
+
+    @property
+    def scale(self) -> str:
+        if self.divisor is None:
+            return f"per {self.stated_base:,} as given" if self.stated_base else "values as given"
+        if self.divisor == 1:
+            return "rates per person-year"
+        return f"rates per {self.divisor:,.12g}, divided by that (--per changes it)"
+
+    @property
+    def unused(self) -> list[str]:
+        used = self.serving.union(self.summed_over)
+        return [name for name in dict.fromkeys(self.spare) if name not in used]
+
+    @property
+    def summary(self) -> str:
+        """The one line that every run shows."""
+        parts = [
+            ", ".join(f"{role} = {column}" for role, column in self.roles.items()),
+            self.scale,
+            f"summed over {listed(self.summed_over)}" if self.summed_over else "",
+            self.grouping,
+            f"not used: {listed(self.unused, 12)}" if self.unused else "",
+        ]
+        files = " and ".join(self.files)
+        return f"Read {files} as {self.kind}: {'; '.join(filter(None, parts))}."

@@ -1,0 +1,94 @@
+"""What a heading or a title states about the numbers under it."""
+
+import re
+from typing import Literal
+
+from graduation.tables.cells.folding import folded, parted
+from graduation.tables.cells.names import (
+    BIRTHS,
+    DEATHS,
+    MEASURES,
+    PER,
+    Role,
+    Vocabulary,
+    role_among,
+)
+
+Subject = Literal["births", "deaths"]
+Moment = Literal["start", "middle", "end"]
+
+_SUBJECTS: dict[Subject, Vocabulary] = {
+    "births": Vocabulary(
+        f"{BIRTHS} fertility fertilitet* fruktsamhet* fruktbarhet* fecondite fecundidad asfr "
+        "frate fasec natality geburtenziffer*",
+        r"^birth$|\bbirth rates?\b",
+    ),
+    "deaths": Vocabulary(
+        f"{DEATHS} mortality mortalite mortalidad dodlighet dodelighet dodsrisk* sterbe* magec "
+        "mx qx nmx nqx",
+        r"^death$|\bdeath (rates?|prob)|\blife tables?\b",
+    ),
+}
+_MOMENTS: dict[Moment, str] = {
+    "middle": r"\b(mean|average|mid|midyear|mittler\w*|durchschnitt\w*|moyenne|gemiddelde|medel\w*"
+    r"|middel\w*|keski\w*|30 (de )?jun\w*|june 30|1(st|er)? (de )?jul\w*|july 1)\b",
+    "start": r"\b(0?1(st|er)? ?(of |de )?(jan|gennaio|enero)\w*|jan\w* 1(st)?|\w*pjan\w*|1 1"
+    r"|(beginning|start) of (the )?year|first day|jahresanfang|population size)\b",
+    "end": r"\b(31(st)? ?(of |de )?(de[csz]|dic|12)\w*|dec\w* 31(st)?|end of (the )?year|year end"
+    r"|jahresende)\b",
+}
+_THOUSANDS = (
+    r"\b(thousands|in thousand|thousand persons|ths|(in|x|en|i) 1 ?000|000s|tusental|tausend|tsd"
+    r"|milliers|miles de|migliaia)\b"
+)
+_LIFE_FUNCTION = r"(?<![^\W_])n?([mqpaldeLT])[_( ]?x(?![^\W_])"
+
+
+def _topic(title: str) -> str:
+    """The part of "Deaths by age and year" that says what is counted."""
+    # The HFD glues "RR" to its names, as in birthsRR.txt.
+    return re.split(r"\b(?:by|efter|etter|nach|selon)\b", folded(parted(title)))[0]
+
+
+def measure_in(title: str) -> Role | None:
+    return "rate" if stated_base(title) else role_among(_topic(title), MEASURES)
+
+
+def subject_in(title: str) -> Subject | None:
+    topic = _topic(title)
+    named = [subject for subject, words in _SUBJECTS.items() if words.found_in(topic)]
+    return named[0] if len(named) == 1 else None
+
+
+def stated_base(text: str) -> int | None:
+    """1000 for a text that says "per 1,000"."""
+    words = folded(parted(text))
+    if "promille" in words:
+        return 1000
+    match = re.search(rf"\b{PER}", words)
+    if match is None:
+        return None
+    return 1000 if match[1].isalpha() else int(match[1].replace(" ", ""))
+
+
+def in_thousands(text: str) -> bool:
+    return bool(re.search(_THOUSANDS, folded(text)) or re.search(r"\((1[ ,.]?|')?000\)", text))
+
+
+def moment_in(text: str) -> Moment | None:
+    """When in the year a population was counted. A mean over the year counts as the middle."""
+    words = folded(parted(text))
+    return next((moment for moment, form in _MOMENTS.items() if re.search(form, words)), None)
+
+
+def names_cohorts(text: str) -> bool:
+    """Whether a heading or title is of birth cohorts, and not of calendar years."""
+    words = folded(text)
+    by_birth = re.search(r"[ck]ohort|year of birth|birth year|fodelsear|geburtsjahr", words)
+    return bool(by_birth) and not re.search(r"\bperiod\b|calendar", words)
+
+
+def life_function(name: str) -> str | None:
+    """The symbol of a life table's column: "qx" for q(x), nqx or "Sterberisiko qx"."""
+    match = re.search(_LIFE_FUNCTION, name) or re.fullmatch(r"([MQ])[xX]", name)
+    return None if match is None else match[1].replace("M", "m").replace("Q", "q") + "x"

@@ -1,0 +1,1 @@
+"""What a table means: decided from all of it, and checked against its numbers."""

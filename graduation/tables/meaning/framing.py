@@ -1,0 +1,106 @@
+"""From a table of text to a frame of numbers, with every column accounted for."""
+
+import numpy as np
+
+from graduation.arrays import Bools
+from graduation.errors import InputError
+from graduation.tables.account import Account
+from graduation.tables.cells import numerals
+from graduation.tables.cells.folding import folded
+from graduation.tables.cells.names import MEASURES, match_name
+from graduation.tables.meaning.contents import with_words_around_ages
+from graduation.tables.meaning.roles import Roles, find_roles, source_of
+from graduation.tables.request import Purpose, TableRequest
+from graduation.tables.shape.axis import holds_ages, read_positions
+from graduation.tables.shape.frame import Frame
+from graduation.tables.shape.labels import read_labels
+from graduation.tables.shape.numbers import read_numbers
+from graduation.tables.shape.placing import placed_rows
+from graduation.tables.shape.reshape import CONTENTS
+from graduation.tables.table import Column, Table
+
+_FEW_LABELS = 5000
+_COUNTS = ("events", "exposure", "population")
+
+
+def read_frame(
+    table: Table, request: TableRequest, purpose: Purpose, account: Account, alone: bool
+) -> Frame:
+    roles = find_roles(table, request, purpose, account, alone)
+    ages = len(roles.x) == 1 and (purpose.schedules or roles.x[0].role == "age")
+    summable = roles.values.get("events") or roles.values["y"]
+    placed = placed_rows(table, roles.x, summable if ages else None, request.notation, account)
+    if not placed.any():
+        mend = "Choose rows with ages or times of their own."
+        raise InputError("only totals are left.", file=table.file, mend=mend)
+    if not placed.all():
+        table, roles = _narrowed(table, roles, placed)
+    positions = read_positions(table, roles.x, request.notation, account, ages)
+    if positions.axis.kind == "age" and (ages or holds_ages(roles.x[0])):
+        table = with_words_around_ages(table, roles.x[0])
+    sources = {key: source_of(table, column) for key, column in roles.values.items()}
+    values = {
+        key: read_numbers(
+            table,
+            column,
+            request.notation,
+            account,
+            counts=key in _COUNTS or sources[key].measure in _COUNTS,
+        )
+        for key, column in roles.values.items()
+    }
+    if not roles.x:
+        _note_empty_lines(table, account)
+    if "ardy" in folded(positions.axis.name).split():
+        account.note(
+            table.file, "ages reached during the year are half a year above completed ones."
+        )
+    if roles.life_table:
+        account.kind = "a life table"
+    names = (*(request.by or ()), *request.sum_over)
+    asked = {table.columns[index] for name in names for index in match_name(name, table.names)}
+    used = (*roles.x, *roles.values.values())
+    spare = [column for column in table.columns if column not in used and any(column.sample)]
+    labels = [
+        column
+        for column in table.columns
+        if column in asked
+        or (column in spare and column not in roles.life_table and _labels(column))
+    ]
+    account.roles.setdefault("x", " and ".join(c.name for c in roles.x) or "the order of the rows")
+    account.spare += [column.name for column in spare if column.name != CONTENTS]
+    return Frame(
+        table.file, positions, values, sources, list(map(read_labels, labels)), table.lines
+    )
+
+
+def _narrowed(table: Table, roles: Roles, rows: Bools) -> tuple[Table, Roles]:
+    narrowed = table.take(rows)
+    new = dict(zip(table.columns, narrowed.columns, strict=True))
+    return narrowed, Roles(
+        tuple(new[column] for column in roles.x),
+        {key: new[column] for key, column in roles.values.items()},
+        {new[column]: symbol for column, symbol in roles.life_table.items()},
+    )
+
+
+def _labels(column: Column) -> bool:
+    """Whether a column could tell series apart: text, or whole numbers that recur."""
+    measured = column.role in (*MEASURES, "value", "weights") and column.is_numeric
+    if measured or column.role == "remark":
+        return False
+    naming = column.role in ("sex", "place", "time") and column.distinct <= _FEW_LABELS
+    if not naming and column.distinct > max(len(column.codes) // 2, 1):
+        return False
+    marks = (numerals.mark_shown(text.removesuffix(".0")) for text in column.sample[:300])
+    return not column.is_numeric or not any(marks)
+
+
+def _note_empty_lines(table: Table, account: Account) -> None:
+    skips = np.flatnonzero(np.diff(table.lines) > 1)
+    if len(table.columns) == 1 and 0 < len(skips) < len(table) / 2:
+        account.note(
+            table.file,
+            f"empty lines (first line {table.lines[skips[0]] + 1}) are passed over. "
+            "Write NA where a value is missing.",
+        )

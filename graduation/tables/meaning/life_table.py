@@ -1,0 +1,100 @@
+"""Recognising a life table, whose columns all follow from its rates and are no sample."""
+
+import re
+
+import numpy as np
+
+from graduation.arrays import Floats
+from graduation.tables.cells.ages import OLDEST
+from graduation.tables.cells.statements import life_function
+from graduation.tables.meaning.specimen import Specimen, base_between, misfit
+from graduation.tables.table import Column
+
+# A real cohort, followed to its end, has a life table's arithmetic but no such round start.
+_RADIX = re.compile(r"1([ ,.'\u00a0]?0){4,7}([.,]0+)?|1[.,]0+")
+_FEWEST_AGES = 4
+
+
+def life_functions(specimen: Specimen) -> dict[Column, str]:
+    """The symbol (mx, qx, lx ...) of each column that is a life table's; none in other tables."""
+    found = {}
+    for column, numbers in specimen.numbers.items():
+        symbol = life_function(column.name)
+        counted = column.role in ("events", "exposure", "population") and symbol != "ex"
+        if not counted and _is_expectancy(specimen.x, numbers):
+            symbol = "ex"
+        # Many write Ex, or ex, for the exposure.
+        if symbol and not (symbol == "ex" and (numbers > OLDEST).any()):
+            found[column] = symbol
+    if survivors := _survivors(specimen, found):
+        return _derived(specimen, survivors) | found | {survivors: "lx"}
+    symbols = set(found.values())
+    rates = symbols & {"mx", "qx"} or any(column.role == "rate" for column in specimen.numbers)
+    expectancy = any(_is_expectancy(specimen.x, specimen.numbers[c]) for c in found)
+    is_table = {"mx", "qx"} <= symbols or symbols & {"lx", "Lx", "Tx"} or (expectancy and rates)
+    return (
+        found
+        if len(specimen.numbers) > 1 and (is_table or (expectancy and "dx" in symbols))
+        else {}
+    )
+
+
+def _is_expectancy(x: Floats, numbers: Floats) -> bool:
+    """It falls with age once childhood is past, but never faster than age rises."""
+    known = ~np.isnan(x + numbers)
+    x, numbers = x[known], numbers[known]
+    grown = x >= 10
+    if grown.sum() < _FEWEST_AGES or not (numbers > 0).all() or (x + numbers).max() > OLDEST:
+        return False
+    falls = np.mean(np.diff(numbers[grown]) < 0) > 0.9
+    return bool(falls and np.mean(np.diff(x + numbers) > -0.11) > 0.9 and (x + numbers).max() > 50)
+
+
+def _survivors(specimen: Specimen, named: dict[Column, str]) -> Column | None:
+    for column, numbers in specimen.numbers.items():
+        steps = np.diff(numbers[~np.isnan(numbers)])
+        if len(steps) < _FEWEST_AGES or (steps > 0).any() or np.mean(steps < 0) < 0.5:
+            continue
+        if named.get(column) == "lx":
+            return column
+        begins = "ex" in named.values() or any(map(_RADIX.fullmatch, column.sample))
+        followed = begins and {"dx", "qx", "mx"} & set(_derived(specimen, column).values())
+        if followed and column not in named:
+            return column
+    return None
+
+
+def _derived(specimen: Specimen, survivors: Column) -> dict[Column, str]:
+    """The columns whose numbers follow from the survivors'."""
+    alive = specimen.numbers[survivors]
+    with np.errstate(all="ignore"):
+        dying = -np.diff(alive)
+        lived = np.diff(specimen.x) * (alive[:-1] + alive[1:]) / 2
+        expected = {
+            "dx": dying,
+            "qx": dying / alive[:-1],
+            "mx": dying / lived,
+            "px": alive[1:] / alive[:-1],
+            "Lx": lived,
+        }
+        found = {}
+        for column, numbers in specimen.numbers.items():
+            misfits = {
+                symbol: misfit(numbers[:-1], base * values)
+                for symbol, values in expected.items()
+                if (base := base_between(numbers[:-1], values))
+                and (base == 1 or symbol not in ("dx", "Lx"))
+            }
+            if misfit(-np.diff(numbers), lived) < 0.03:
+                found[column] = "Tx"
+            elif misfits and column is not survivors:
+                found[column] = min(misfits, key=misfits.__getitem__)
+    return found
+
+
+def life_table_rates(functions: dict[Column, str], others: list[Column]) -> list[Column]:
+    """The death rates, else the probabilities of dying, else any other column of rates."""
+    for symbol in ("mx", "qx"):
+        if columns := [column for column in functions if functions[column] == symbol]:
+            return [c for c in columns if life_function(c.name) == symbol] or columns
+    return [column for column in others if column.role == "rate"]

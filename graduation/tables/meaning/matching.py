@@ -1,0 +1,195 @@
+"""Which labels of the events mean the same as which of the exposures, and what if some do not."""
+
+import shlex
+
+import numpy as np
+
+from graduation.arrays import Bools, Ints
+from graduation.errors import InputError
+from graduation.tables.account import Account
+from graduation.tables.cells.folding import folded, parted
+from graduation.tables.cells.names import Vocabulary
+from graduation.tables.printable import counted, listed
+from graduation.tables.shape.frame import Frame
+from graduation.tables.shape.grouping import slots, telling_labels
+from graduation.tables.shape.joining import END_OF_LIFE, Pair, joined, shared_series
+from graduation.tables.shape.labels import Labels, group_numbers
+
+_DIVIDING = ("time", "place", "sex", "population")
+# What these tell apart is the events, and not the people to whom they may happen.
+_OF_EVENTS = Vocabulary(
+    "cause causes icd* *orsak *arsak *arsag *ursache causa order parity rank ordning* "
+    "*folge rang orden type plurality legitimacy outcome"
+)
+
+
+def paired_labels(events: Frame, exposures: Frame) -> list[Pair]:
+    pairs = []
+    for ours in events.labels:
+        theirs = _twin(ours, exposures.labels)
+        # Labels that each whole file shares, such as its unit, only describe it.
+        if (theirs and (ours.role in _DIVIDING or set(ours.keys) & set(theirs.keys))) or (
+            theirs
+            and max(len(ours.names), len(theirs.names)) > 1
+            and _is_telling(exposures, theirs)
+        ):
+            pairs.append((ours, theirs))
+    return pairs
+
+
+def _is_telling(frame: Frame, labels: Labels) -> bool:
+    others = [each.codes for each in frame.without(labels).labels]
+    return bool(group_numbers([*others, slots(frame)], len(frame)).max() + 1 < len(frame))
+
+
+def _twin(labels: Labels, others: list[Labels]) -> Labels | None:
+    """The other file's column of the same labels: by its name, its meaning or its contents."""
+    named = [other for other in others if folded(other.column) == folded(labels.column)]
+    alike = [other for other in others if other.role == labels.role in ("time", "sex")]
+    names = set(labels.names) if labels.is_text or labels.role == "place" else set()
+    same = [other for other in others if 2 * len(names.intersection(other.names)) > len(names)]
+    return next(iter(named or alike or same), None)
+
+
+def with_exposures(events: Frame, exposures: Frame, account: Account, closed: bool) -> Frame:
+    """With `closed`, open groups are those of mothers, and have a width."""
+    events = events.labelled(telling_labels(events))
+    exposures = exposures.labelled(telling_labels(exposures))
+    pairs = paired_labels(events, exposures)
+    account.serving |= {theirs.column for _, theirs in pairs}
+    series = shared_series(pairs, len(events) + len(exposures))
+    _refuse_two_exposures(exposures, series[len(events) :], [theirs for _, theirs in pairs])
+    _check_unshared(events, exposures, [ours for ours, _ in pairs], account)
+    frame, matched = joined(events, exposures, series, closed)
+    if not matched.any():
+        raise _nothing_in_common(events, exposures, pairs)
+    if len(frame) < len(events):
+        text = f"some ages are added up into the groups of {exposures.file}."
+        account.note(events.file, text)
+    if not closed:
+        _warn_of_short_exposures(frame, matched, exposures, account)
+    _warn_of_absent_zeros(events, account)
+    return _without_unmatched(frame, matched, account)
+
+
+def _refuse_two_exposures(exposures: Frame, series: Ints, shared: list[Labels]) -> None:
+    keys = group_numbers([series, slots(exposures)], len(exposures))
+    repeated = np.flatnonzero(np.bincount(keys)[keys] > 1)
+    if not len(repeated):
+        return
+    first, second = np.flatnonzero(keys == keys[repeated[0]])[:2]
+    differing = (
+        labels
+        for labels in exposures.labels
+        if labels not in shared and labels.codes[first] != labels.codes[second]
+    )
+    mend, cause = "Remove one.", "these are two exposures for the same events."
+    if labels := next(differing, None):
+        name = shlex.quote(labels.column)
+        which = f"{labels.column} ({listed(labels.names, 4)})"
+        cause = f"the exposures are by {which}, but the events are not."
+        mend = (
+            f"Give --sum-over {name} if the events are of all these, or --where {name}=LABEL if "
+            "they are of one."
+        )
+    place = "lines {} and {}".format(*exposures.lines[[first, second]])
+    raise InputError(cause, file=exposures.file, place=place, mend=mend)
+
+
+def _check_unshared(
+    events: Frame, exposures: Frame, shared: list[Labels], account: Account
+) -> None:
+    """Several series get the same exposures only if their label does not divide the people."""
+    known = group_numbers([labels.codes for labels in shared], len(events))
+    for labels in events.labels:
+        if group_numbers([known, labels.codes], len(events)).max() == known.max():
+            continue
+        name, lacking = shlex.quote(labels.column), f"{exposures.file} has no {labels.column}"
+        of_events = _OF_EVENTS.found_in(folded(parted(labels.column)))
+        if (
+            labels.role in _DIVIDING
+            and not of_events
+            and not (labels.role == "sex" and events.subject == "births")
+        ):
+            raise InputError(
+                f"its events are by {labels.column} ({listed(labels.names, 4)}), but {lacking}.",
+                file=events.file,
+                mend=f"Give exposures by {labels.column}; or --where {name}=LABEL for the one that "
+                f"they belong to; or --sum-over {name} if they are of all together.",
+            )
+        known = group_numbers([known, labels.codes], len(events))
+        text = f"{lacking}, so each {labels.column} gets the same exposures."
+        if of_events:
+            account.notes.append(text)
+        elif labels.role != "sex":
+            account.warnings.append(f"{text} The rates are too low if it divides the population.")
+
+
+def _nothing_in_common(events: Frame, exposures: Frame, pairs: list[Pair]) -> InputError:
+    for ours, theirs in pairs:
+        if not set(ours.keys) & set(theirs.keys):
+            cause = (
+                f"its {ours.column} is {listed(ours.names, 3)}, but in {exposures.file} it is "
+                f"{listed(theirs.names, 3)}."
+            )
+            mend = "Give the same labels in both."
+            if "total" in ours.keys + theirs.keys or (
+                ours.role != "time" and (len(ours.names) == 1) != (len(theirs.names) == 1)
+            ):
+                mend = (
+                    f"Give the same labels in both; or --sum-over {shlex.quote(theirs.column)}, if "
+                    "the two files cover the same people in all."
+                )
+            return InputError(cause, file=events.file, mend=mend)
+    cause = f"none of its rows has the labels and the age of a row in {exposures.file}."
+    return InputError(cause, file=events.file, mend="Give both with the same labels and ages.")
+
+
+def _without_unmatched(frame: Frame, matched: Bools, account: Account) -> Frame:
+    """Labels that found no exposure at all are named and left out; other rows become gaps."""
+    for labels in frame.labels:
+        labels = frame.label(labels.column)
+        strays = (np.bincount(labels.codes, matched) == 0)[labels.codes]
+        if strays.any():
+            names = listed(labels.names_of(strays), 6)
+            account.note(frame.file, f"{labels.column} {names} has no exposures, and is left out.")
+            frame, matched = frame.keep(~strays), matched[~strays]
+    if not matched.all():
+        row, at = int(matched.argmin()), frame.positions
+        account.note(
+            frame.file,
+            f"no exposure was found for {counted(int((~matched).sum()), 'row')} (first "
+            f"{at.axis.name} {at.label(row)} on line {frame.lines[row]}).",
+        )
+    return frame
+
+
+def _warn_of_short_exposures(
+    frame: Frame, matched: Bools, exposures: Frame, account: Account
+) -> None:
+    ours, theirs = frame.positions, exposures.positions
+    opened, last = np.flatnonzero(matched & (ours.open_end > 0)), int(theirs.x.argmax())
+    if len(opened) and not (theirs.open_end > 0).any() and theirs.x[last] < END_OF_LIFE:
+        account.warn(
+            exposures.file,
+            f"its last age is {theirs.label(last)}. Unless that holds all who are older, the rate "
+            f"at {ours.label(opened[0])} is too high.",
+        )
+
+
+def _warn_of_absent_zeros(events: Frame, account: Account) -> None:
+    """Some offices print no row for no events. Such ages would pass for gaps, and be filled."""
+    counts, at = events.values[events.main], events.positions
+    if events.main != "events" or (counts == 0).any() or (at.width != 1).any():
+        return
+    own = group_numbers([labels.codes for labels in events.labels], len(events))
+    order = np.lexsort((at.x, own))
+    skipped = (np.diff(own[order]) == 0) & (np.diff(at.x[order]) > 1) & (counts[order][1:] < 10)
+    if at.axis.kind == "age" and skipped.any():
+        row = order[int(skipped.argmax())]
+        account.warn(
+            events.file,
+            f"no count is 0, but some ages have no row (first after {at.label(row)} on line "
+            f"{events.lines[row]}). If nothing happened at those, add rows of 0, or the rates "
+            "will be too high.",
+        )

@@ -1,0 +1,102 @@
+"""Of two files, which holds the exposures, and whether the other holds events or rates."""
+
+import shlex
+from dataclasses import replace
+
+import numpy as np
+
+from graduation.errors import InputError
+from graduation.tables.account import Account
+from graduation.tables.cells.names import match_name
+from graduation.tables.cells.statements import in_thousands, measure_in
+from graduation.tables.meaning.framing import read_frame
+from graduation.tables.request import Purpose, TableRequest
+from graduation.tables.shape.frame import Frame
+from graduation.tables.table import Table
+
+_EXPOSURES = ("exposure", "population")
+# Of events and the people they happen to, the people are by far the more.
+_TIMES_MORE = 3
+
+
+def events_and_exposures(
+    tables: list[Table], request: TableRequest, purpose: Purpose, account: Account
+) -> tuple[Frame, Frame]:
+    """The first frame has events or rates (y), and the second exposures."""
+    counts, exposure = request.events or request.y, request.exposure
+    # A column that only one file has shows which file is which.
+    hints = [
+        sign * (_has(tables[0], name) - _has(tables[1], name))
+        for sign, name in ((1, counts), (-1, exposure))
+        if name
+    ]
+    tables = tables[::-1] if sum(hints) < 0 else tables
+    names = (counts, exposure or (counts if counts and _has(tables[1], counts) else None))
+    first, second = (
+        read_frame(
+            table, replace(request, y=name, events=None, exposure=None), purpose, account, False
+        )
+        for table, name in zip(tables, names, strict=True)
+    )
+    if not sum(hints) and _is_reversed(first, second):
+        first, second = second, first
+    _refuse_two_of_a_kind(first, second, request)
+    return first.only("y", "events" if _holds_events(first, request) else "y"), second.only(
+        "y", "exposure"
+    )
+
+
+def _has(table: Table, name: str) -> bool:
+    return bool(match_name(name, table.names))
+
+
+def _size(frame: Frame) -> float:
+    """The mean value for one year of age."""
+    values = frame.values["y"] / frame.positions.width
+    unit = 1000 if frame.source.states(in_thousands) else 1
+    return float(unit * np.nansum(values) / max(np.isfinite(values).sum(), 1))
+
+
+def _is_reversed(first: Frame, second: Frame) -> bool:
+    """By what the files say; where they say nothing or the same, by their numbers."""
+    votes = [
+        (frame.source.measure in _EXPOSURES) - (frame.source.measure in ("events", "rate"))
+        for frame in (first, second)
+    ]
+    if votes[0] != votes[1]:
+        return votes[0] > votes[1]
+    return _size(first) > _TIMES_MORE * _size(second)
+
+
+def _refuse_two_of_a_kind(first: Frame, second: Frame, request: TableRequest) -> None:
+    alike = _TIMES_MORE * _size(first) > _size(second)
+    populous = not alike and any(measure_in(text) in _EXPOSURES for text in second.source.said)
+    if second.source.measure in ("events", "rate") and not (request.exposure or populous):
+        what = "rates" if second.source.measure == "rate" else "events"
+        cause = f"one of the two files must hold exposures, but this seems to hold {what}."
+        mend = "Give a file of population or person-years; --exposure names its column."
+        raise InputError(cause, file=second.file, mend=mend)
+    if first.source.measure in _EXPOSURES and alike and not request.events:
+        cause = (
+            f"one of the two files must hold events, but this is a population, as {second.file} is."
+        )
+        mend = "Give a file of births or deaths; --events names its column."
+        raise InputError(cause, file=first.file, mend=mend)
+
+
+def _holds_events(frame: Frame, request: TableRequest) -> bool:
+    values = frame.values["y"][np.isfinite(frame.values["y"])]
+    whole = not (values % 1).any()
+    if request.events or request.per or frame.source.measure == "rate":
+        return bool(request.events or (frame.source.measure == "events" and not request.y))
+    # Counts may be split into fractions, as the HMD's are, but not all below one.
+    if not whole and np.quantile(values, 0.9) < 1:
+        return False
+    if request.y and frame.source.measure is None:
+        name = shlex.quote(request.y)
+        raise InputError(
+            f"it is not clear whether {request.y} holds counts of events, or rates.",
+            file=frame.file,
+            mend=f"For counts give --events {name}; for rates, say what they are per: --per 1000.",
+        )
+    return True

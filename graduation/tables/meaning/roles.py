@@ -1,0 +1,222 @@
+"""The kind of a table, and from that the roles of its columns."""
+
+import shlex
+from dataclasses import dataclass, field
+from itertools import permutations
+from pathlib import Path
+
+import numpy as np
+
+from graduation.errors import InputError
+from graduation.tables.account import Account
+from graduation.tables.cells.categories import sex_of
+from graduation.tables.cells.names import MEASURES, Role, match_name
+from graduation.tables.cells.statements import measure_in
+from graduation.tables.meaning.life_table import life_functions, life_table_rates
+from graduation.tables.meaning.specimen import Specimen, specimen_of
+from graduation.tables.meaning.x_column import find_x, unclear
+from graduation.tables.printable import listed
+from graduation.tables.request import ALL_NUMBERS, Purpose, TableRequest
+from graduation.tables.shape.frame import Source
+from graduation.tables.table import Column, Table
+
+_LABEL_ROLES = ("age", "time", "month", "quarter", "sex", "place", "remark", "x", "weights")
+_MOST_COMPARED = 12
+
+
+@dataclass(frozen=True)
+class Roles:
+    """`values` is by y, events, exposure and weights. `life_table` holds such a table's columns."""
+
+    x: tuple[Column, ...]
+    values: dict[str, Column]
+    life_table: dict[Column, str] = field(default_factory=dict)
+
+
+def source_of(table: Table, column: Column) -> Source:
+    shared = [c.text(0) for c in table.columns if c.distinct == 1 and not c.is_numeric]
+    name = column.name if table.has_header else "value"
+    said = (name, *shared, *table.title.split("\n"), Path(table.file).stem)
+    # A title speaks of the population in passing, as in "Population Division", but rarely of rates.
+    stated = {measure_in(text) for text in said[1:-1] if not sex_of(text)}
+    ranked = (column.role, *(role for role in MEASURES if role in stated), measure_in(said[-1]))
+    measure = next((role for role in ranked if role in MEASURES), None)
+    return Source(table.file, name, said, measure, column.gathered)
+
+
+def find_roles(
+    table: Table, request: TableRequest, purpose: Purpose, account: Account, alone: bool
+) -> Roles:
+    """`alone` is false for one of two files, which holds a single column of values."""
+    values = _named_values(table, request)
+    x = find_x(table, request, purpose)
+    names = [*(request.by or ()), *request.sum_over, *(name for name, _ in request.where)]
+    labels = {table.columns[i] for name in names for i in match_name(name, table.names)}
+    numeric = [c for c in table.columns if c not in x and c not in labels and c.is_numeric]
+    numeric = [column for column in numeric if column.role != "remark"]
+    specimen = None
+    if purpose.takes_counts and len(x) == 1 and 1 < len(numeric) <= 10 * _MOST_COMPARED:
+        specimen = specimen_of(table, x[0], numeric, request.notation)
+    life_table = life_functions(specimen) if specimen else {}
+    free = [c for c in numeric if c not in life_table and c not in values.values()]
+    counts = alone and purpose.takes_counts
+    unasked = not values.keys() & {"y", "events"}
+    if unasked:
+        values |= (counts and _counts(table, free, values, specimen)) or {
+            "y": _life_table_rate(table, life_table, free)
+            if life_table
+            else _values(table, free, values, specimen, counts)
+        }
+    free = [column for column in free if column not in values.values()]
+    unexposed = counts and "exposure" not in values and values.get("y") not in life_table
+    if unexposed and ("events" in values or unasked or purpose.schedules):
+        values |= {"exposure": found} if (found := _exposure(table, free, specimen)) else {}
+    if "exposure" in values and "y" in values and values["y"].role == "events" and not request.per:
+        values["events"] = values.pop("y")
+    _check_life_table(table, life_table, values, account)
+    if specimen:
+        _check_stated_rates(table, free, values, specimen, account)
+    return Roles(x, values, life_table if life_table.keys() & values.values() else {})
+
+
+def _named_values(table: Table, request: TableRequest) -> dict[str, Column]:
+    asked = {role: getattr(request, role) for role in ("y", "events", "exposure", "weights")}
+    if request.y == ALL_NUMBERS and not table.has_header:
+        asked["y"] = None
+    if asked["y"] and asked["events"]:
+        raise InputError("--y and --events exclude each other.", mend="Give one of them.")
+    bare = not table.has_header and len(table.columns) == 1
+    return {
+        role: table.columns[0] if bare else table.column(name)
+        for role, name in asked.items()
+        if name is not None
+    }
+
+
+def _having(columns: list[Column], *roles: Role | None) -> list[Column]:
+    return [column for column in columns if column.role in roles]
+
+
+def _counts(
+    table: Table, free: list[Column], named: dict[str, Column], specimen: Specimen | None
+) -> dict[str, Column]:
+    """Events with exposures: by their names, or because a third column is their ratio."""
+    events = _having(free, "events")
+    if len(events) == 1 and ("exposure" in named or _having(free, "exposure", "population")):
+        return {"events": events[0]}
+    measures = _having(free, None, "value", *MEASURES)
+    if specimen and "exposure" not in named and len(measures) <= _MOST_COMPARED:
+        ratios = [
+            {"events": count, "exposure": size}
+            for rate, count, size in permutations(filter(specimen.varies, measures), 3)
+            if rate.role in ("rate", None)
+            and count.role in ("events", None)
+            and size.role in ("exposure", "population", None)
+            and np.nansum(specimen.numbers[size]) > np.nansum(specimen.numbers[count])
+            and (count.role or _is_whole(specimen, count))
+            and (size.role or not _is_whole(specimen, rate))
+            and specimen.base_of(rate, count, size)
+        ]
+        if len(ratios) == 1:
+            return ratios[0]
+    if events and ("exposure" in named or _having(free, "exposure", "population")):
+        raise unclear(table, "the events", events, "--events")
+    return {}
+
+
+def _is_whole(specimen: Specimen, column: Column) -> bool:
+    return not (specimen.numbers[column] % 1 > 0).any()
+
+
+def _life_table_rate(table: Table, life_table: dict[Column, str], free: list[Column]) -> Column:
+    rates = life_table_rates(life_table, free)
+    if len(rates) != 1:
+        raise unclear(table, "the rates of this life table", rates or list(life_table), "--y")
+    return rates[0]
+
+
+def _values(
+    table: Table,
+    free: list[Column],
+    named: dict[str, Column],
+    specimen: Specimen | None,
+    counts: bool,
+) -> Column:
+    exposed = counts and ("exposure" in named or bool(_having(free, "exposure", "population")))
+    measures = [column for column in free if column.role not in _LABEL_ROLES]
+    if specimen:
+        # Codes and the widths of groups stay the same from age to age.
+        measures = list(filter(specimen.varies, measures)) or measures
+    choices = (
+        _having(free, "rate")
+        or _having(free, "value")
+        or (_having(measures, None) if exposed else measures)
+        or measures
+        or _having(free, "weights")
+    )
+    if len(choices) != 1:
+        option = "--y, or with --events and --exposure" if counts else "--y"
+        raise unclear(table, "the values", choices or list(table.columns), option)
+    (values,) = choices
+    counted = specimen and values.role in (None, "value") and _is_whole(specimen, values)
+    if exposed and counted and source_of(table, values).measure != "rate":
+        name = shlex.quote(values.name)
+        raise InputError(
+            f"it is not clear whether {values.name} holds counts of events, or rates.",
+            file=table.file,
+            mend=f"Give --events {name} for counts, or --y {name} for rates.",
+        )
+    return values
+
+
+def _exposure(table: Table, free: list[Column], specimen: Specimen | None) -> Column | None:
+    def is_size(column: Column) -> bool:
+        """A population's code is small and whole, and stays the same from age to age."""
+        if specimen is None or specimen.varies(column) or not _is_whole(specimen, column):
+            return True
+        return bool(np.nanmin(specimen.numbers[column]) >= 100)
+
+    found = _having(free, "exposure") or list(filter(is_size, _having(free, "population")))
+    if len(found) > 1:
+        raise unclear(table, "the exposures", found, "--exposure")
+    return found[0] if found else None
+
+
+def _check_life_table(
+    table: Table, life_table: dict[Column, str], values: dict[str, Column], account: Account
+) -> None:
+    counts = [values[role] for role in ("events", "exposure") if values.get(role) in life_table]
+    if not counts:
+        return
+    if "exposure" in values and life_table.get(values["exposure"], "Lx") in ("lx", "Lx"):
+        names = listed([column.name for column in counts])
+        warning = f"in a life table, {names} is no sample; errors and tests from it mean nothing."
+        account.warn(table.file, warning)
+        return
+    column = values.get("exposure", counts[0])
+    meaning = "life expectancy" if life_table[column] == "ex" else "derived from its rates"
+    raise InputError(
+        f"this is a life table, in which {column.name} is {meaning}, and no count of people.",
+        file=table.file,
+        mend="Leave out --events and --exposure, and its death rates are used.",
+    )
+
+
+def _check_stated_rates(
+    table: Table,
+    free: list[Column],
+    values: dict[str, Column],
+    specimen: Specimen,
+    account: Account,
+) -> None:
+    """A table's own rates are a check on the counts that were chosen."""
+    events, exposure = values.get("events"), values.get("exposure")
+    rates = [column for column in _having(free, "rate") if (specimen.numbers[column] > 0).sum() > 3]
+    if rates and events in specimen.numbers and exposure in specimen.numbers:
+        assert events and exposure
+        if not any(specimen.base_of(rate, events, exposure, 0.2) for rate in rates):
+            account.warn(
+                table.file,
+                f"{events.name} over {exposure.name} does not give its column {rates[0].name}. "
+                f"To use that column, give --y {shlex.quote(rates[0].name)}.",
+            )

@@ -1,0 +1,83 @@
+"""One series of a table, whose numbers show how the columns relate, whatever their names."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from graduation.arrays import Floats
+from graduation.tables.cells import numerals
+from graduation.tables.cells.ages import OLDEST, find_age
+from graduation.tables.request import Notation
+from graduation.tables.shape.numbers import loose_numbers
+from graduation.tables.table import Column, Table
+
+_ROWS_SEARCHED = 20_000
+_LONGEST = 150
+_FEWEST = 4
+_BASES = (1, 100, 1000, 10_000, 100_000, 1_000_000)
+
+
+@dataclass(frozen=True)
+class Specimen:
+    """`x` rises. It is NaN throughout where x is no age."""
+
+    x: Floats
+    numbers: dict[Column, Floats]
+
+    def varies(self, column: Column) -> bool:
+        numbers = self.numbers[column]
+        return len(np.unique(numbers[~np.isnan(numbers)])) != 1 or len(numbers) < 2
+
+    def base_of(
+        self, rate: Column, events: Column, exposure: Column, tolerance: float = 0.03
+    ) -> int | None:
+        """The 1000 of a column that is 1000 times the events over the exposure."""
+        with np.errstate(all="ignore"):
+            ratios = self.numbers[events] / self.numbers[exposure]
+        return base_between(self.numbers[rate], ratios, tolerance)
+
+
+def base_between(stated: Floats, computed: Floats, tolerance: float = 0.03) -> int | None:
+    """The power of ten that turns `computed` into `stated`, if one does."""
+    return next((base for base in _BASES if misfit(stated, base * computed) < tolerance), None)
+
+
+def misfit(stated: Floats, computed: Floats) -> float:
+    """The typical relative difference, among the larger values, which rounding spoils least."""
+    both = (stated > 0) & (computed > 0) & np.isfinite(computed)
+    if both.sum() < _FEWEST:
+        return np.inf
+    larger = both & (computed >= np.median(computed[both]))
+    return float(np.quantile(np.abs(np.log(stated[larger] / computed[larger])), 0.7))
+
+
+def specimen_of(table: Table, x: Column, columns: list[Column], notation: Notation) -> Specimen:
+    """The first series that has numbers, found without knowing which columns are labels."""
+    rows = np.arange(min(len(table), _ROWS_SEARCHED))
+    places = x.codes[rows]
+    filled = (
+        row
+        for row in rows[:: len(rows) // 200 + 1].tolist()
+        if all(numerals.is_number(column.text(row)) for column in columns)
+    )
+    model = next(filled, 0)
+    others = (column for column in table.columns if column is not x)
+    for column in sorted(others, key=lambda column: (column.is_numeric, len(column.texts))):
+        distinct = len(np.unique(places[rows]))
+        if distinct == len(rows):
+            break
+        alike = rows[column.codes[rows] == column.codes[model]]
+        rows = alike if 2 * len(np.unique(places[alike])) > distinct else rows
+    rows = rows[np.sort(np.unique(places[rows], return_index=True)[1])][:_LONGEST]
+    ages = np.array([_age(x.text(row)) for row in rows.tolist()])
+    if 2 * np.isfinite(ages).sum() > len(ages):
+        order = np.argsort(ages, kind="stable")[: np.isfinite(ages).sum()]
+        rows, ages = rows[order], ages[order]
+    else:
+        ages[:] = np.nan
+    return Specimen(ages, {c: loose_numbers(table, c, notation, rows) for c in columns})
+
+
+def _age(text: str) -> float:
+    age = find_age(text.removesuffix(".0"))
+    return age.first if age and age.first < OLDEST else np.nan

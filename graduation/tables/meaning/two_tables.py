@@ -1,0 +1,57 @@
+"""The steps from a frame of events and a frame of exposures to one frame of both."""
+
+from graduation.tables.account import Account
+from graduation.tables.meaning.lexis import on_one_time_scale, refuse_mixed_time_scales
+from graduation.tables.meaning.matching import paired_labels, with_exposures
+from graduation.tables.meaning.mothers import births_and_women
+from graduation.tables.meaning.one_table import label_named, of_mothers, settled
+from graduation.tables.meaning.scale import in_persons
+from graduation.tables.meaning.selection import Selection
+from graduation.tables.meaning.stocks import with_person_years
+from graduation.tables.request import Purpose, TableRequest
+from graduation.tables.shape.frame import Frame
+from graduation.tables.shape.sums import summed
+
+
+def from_two(
+    frames: tuple[Frame, Frame],
+    request: TableRequest,
+    purpose: Purpose,
+    selection: Selection,
+    account: Account,
+) -> Frame:
+    refuse_mixed_time_scales(*frames)
+    mothers = of_mothers(frames[0], purpose)
+
+    def prepared(frame: Frame) -> Frame:
+        frame = on_one_time_scale(in_persons(frame, request, account), request, account)
+        return settled(frame, request, purpose, account, mothers)
+
+    events, exposures = map(prepared, frames)
+    events, exposures = map(selection.years_of, (events, with_person_years(exposures, request)))
+    if mothers:
+        events, exposures = births_and_women(events, exposures, selection.sexes, request, account)
+    for name in request.sum_over:
+        events, exposures = _summed(events, exposures, name, account)
+    return with_exposures(events, exposures, account, closed=mothers)
+
+
+def _summed(events: Frame, exposures: Frame, name: str, account: Account) -> tuple[Frame, Frame]:
+    ours, theirs = label_named(events, name), label_named(exposures, name)
+    for pair in paired_labels(events, exposures):
+        if pair[0] is ours or (ours is None and pair[1] is theirs):
+            ours, theirs = pair
+    if ours and theirs and set(ours.keys) & set(theirs.keys):
+        events, exposures = summed([events, exposures], [ours, theirs], account)
+        return events, exposures
+    if ours and ours.role == "time" and len(ours.names) > 1 and not theirs:
+        account.warn(
+            events.file,
+            f"the events of {len(ours.names)} years are set against the exposures of "
+            f"{exposures.file}, which must be the person-years of them all.",
+        )
+    if ours:
+        (events,) = summed([events], [ours], account)
+    if theirs:
+        (exposures,) = summed([exposures], [theirs], account)
+    return events, exposures

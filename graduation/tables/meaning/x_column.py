@@ -1,0 +1,123 @@
+"""Which column is x."""
+
+import numpy as np
+
+from graduation.errors import InputError
+from graduation.tables.cells import numerals
+from graduation.tables.cells.ages import parse_age
+from graduation.tables.cells.categories import is_total
+from graduation.tables.cells.dates import parse_date
+from graduation.tables.cells.names import match_name
+from graduation.tables.printable import listed
+from graduation.tables.request import ALL_NUMBERS, Purpose, TableRequest
+from graduation.tables.shape.axis import holds_ages
+from graduation.tables.shape.labels import group_numbers
+from graduation.tables.table import Column, Table
+
+
+def find_x(table: Table, request: TableRequest, purpose: Purpose) -> tuple[Column, ...]:
+    """No column for the order of the rows, and two for a year with a month or quarter."""
+    if request.x:
+        return _named_x(table, request.x)
+    measures = (request.y, request.events, request.exposure, request.weights)
+    names = [*(request.by or ()), *request.sum_over, *filter(None, measures)]
+    taken = {index for name in names for index in match_name(name, table.names)}
+    free = [column for index, column in enumerate(table.columns) if index not in taken]
+    if found := _by_role(table, free, purpose):
+        return found
+    for column in free:
+        if holds_ages(column) or (not purpose.schedules and _holds_dates(column)):
+            return (column,)
+    numeric = [column for column in free if column.is_numeric and column.role != "remark"]
+    has_values = request.events or request.y not in (None, ALL_NUMBERS)
+    first = numeric[0] if len(numeric) > (not has_values) and len(table.columns) > 1 else None
+    paired = len(table.columns) == 2 and (purpose.scattered or purpose.schedules)
+    # Of many bare columns, the first may as well be every tenth value of one series.
+    named = table.has_header or len(table.columns) == 2
+    if first and first.role is None and named and (paired or _is_ordered(first)):
+        return (first,)
+    if purpose.schedules or (purpose.scattered and first):
+        raise unclear(table, "the ages" if purpose.schedules else "x", list(table.columns), "--x")
+    return ()
+
+
+def _named_x(table: Table, name: str) -> tuple[Column, ...]:
+    if "," not in name or match_name(name, table.names):
+        return (table.column(name),)
+    year, _, part = name.partition(",")
+    return table.column(year.strip()), table.column(part.strip())
+
+
+def _by_role(table: Table, free: list[Column], purpose: Purpose) -> tuple[Column, ...]:
+    for role in purpose.x_roles:
+        found = [column for column in free if column.role == role and _has_digits(column)]
+        if role == "age":
+            found = found or [column for column in free if _holds_plain_ages(column)]
+        varied = [column for column in found if column.distinct > 1]
+        # One year is no axis for a table that has its ages inside longer labels.
+        if not found or (not varied and any(map(holds_ages, free))):
+            continue
+        finest = _finest(table, varied or found)
+        parts = [c for c in free if c.role in ("month", "quarter") and not _holds_dates(c)]
+        return (finest, parts[0]) if role == "time" and parts and finest.is_numeric else (finest,)
+    return ()
+
+
+def _finest(table: Table, columns: list[Column]) -> Column:
+    """Of an age beside its code, its group or its width, the one that determines the others."""
+    finest = max(columns, key=lambda column: (column.distinct, _spelled_out(column)))
+    if len(columns) > 1:
+        combinations = group_numbers([column.text_numbers() for column in columns], len(table))
+        rivals = [c for c in columns if c.distinct == finest.distinct and c.is_numeric]
+        alike = finest.role == "age" or len({tuple(c.sample) for c in rivals}) <= 1
+        if combinations.max() >= finest.distinct or not alike:
+            raise unclear(table, "x", columns, "--x")
+    return finest
+
+
+def _spelled_out(column: Column) -> tuple[int, int]:
+    """How many of its texts are ages, and how many of those tell of a group."""
+    ages = [age for text in column.sample[:200] if (age := parse_age(text))]
+    return len(ages), sum(age[1:] != (1, 0) for age in ages)
+
+
+def _has_digits(column: Column) -> bool:
+    return column.role == "month" or any(map(str.isdigit, "".join(column.sample[:50])))
+
+
+def _holds_plain_ages(column: Column) -> bool:
+    """Labels such as "15-19 years" under a name of no known meaning."""
+    if column.role is not None or not holds_ages(column):
+        return False
+    ages = [age for text in column.sample[:50] if (age := parse_age(text))]
+    worded = sum(any(map(str.isalpha, text)) for text in column.sample[:50])
+    return min(len(ages), worded) > 3 and min(ages).first < 100
+
+
+def _holds_dates(column: Column) -> bool:
+    if column.is_numeric or column.role in ("place", "remark"):
+        return False
+    texts = [text for text in column.sample[:50] if not is_total(text)]
+    read = [parse_date(text, "dmy") or parse_date(text, "mdy") for text in texts]
+    return 2 * sum(map(bool, read)) > len(texts)
+
+
+def _is_ordered(column: Column) -> bool:
+    """Whether the numbers rise down the column, or fill even steps in any order, as an x does."""
+    texts = column.texts[column.codes[:5000]].tolist()
+    read = [numerals.to_number(text, "comma" if "," in text else "point") for text in texts]
+    numbers = np.array([number for number in read if number is not None])
+    steps = np.diff(np.unique(numbers))
+    even = len(steps) > 2 and np.mean(np.isclose(steps, steps.min())) > 0.8
+    complete = len(numbers) < 1.5 * (len(steps) + 1) or np.mean(np.diff(numbers) > 0) > 0.75
+    return bool((even and complete) or (np.diff(numbers) > 0).all())
+
+
+def unclear(table: Table, what: str, columns: list[Column], option: str) -> InputError:
+    mend = f"Name the column with {option}: {listed([column.name for column in columns], 12)}."
+    if not table.has_header:
+        mend = (
+            "It has no header, so give columns by number, as in --x 1 --y 2; "
+            f"or --y {ALL_NUMBERS} to read every number, line by line, as one series."
+        )
+    return InputError(f"it is not clear which column holds {what}.", file=table.file, mend=mend)

@@ -1,0 +1,168 @@
+"""The extent of each age group in a sorted frame, such that no age counts twice."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from graduation.arrays import Bools, Floats, Ints
+from graduation.errors import InputError
+from graduation.tables.account import Account
+from graduation.tables.cells.ages import OPEN_CLASS
+from graduation.tables.printable import counted, listed
+from graduation.tables.shape.axis import Positions
+from graduation.tables.shape.frame import Frame
+
+_FIRST_FERTILE_AGE = 15
+# "Under 5" begins at birth; "under 15" may be the young end of a table of mothers.
+_OLDEST_CHILD = 9
+# A group wider than this is a summary, such as 15-49, and no part of the schedule.
+_WIDEST_GROUP = 15
+
+
+def with_age_groups(
+    frame: Frame, series: Ints, account: Account, *, mothers: bool, infer: bool
+) -> tuple[Frame, Ints]:
+    """The frame with its groups settled, and the series of the rows that are left.
+
+    With `mothers`, open groups get a width. With `infer`, ages such as 15, 20, 25 are groups.
+    """
+    if frame.positions.axis.kind != "age":
+        return frame, series
+    if infer:
+        frame = _from_steps(frame, series, account, midpoints=mothers)
+    if not frame.positions.has_groups:
+        return frame, series
+    present = ~np.isnan(sum(frame.values.values(), np.zeros(len(frame))))
+    frame = _with_open_class(frame, series, present)
+    kept = _without_overlaps(frame, series, present, account)
+    frame, series = frame.keep(kept), series[kept]
+    if (np.diff(frame.positions.x)[np.diff(series) == 0] < 0).any():
+        frame = frame.take(np.lexsort((frame.positions.x, series)))
+    _refuse_straddling(frame, series)
+    closed = _closed(frame.positions, series) if mothers else _from_birth(frame.positions)
+    return replace(frame, positions=closed), series
+
+
+def _from_steps(frame: Frame, series: Ints, account: Account, midpoints: bool) -> Frame:
+    """Groups that are named by their first age, or by their middle."""
+    at = frame.positions
+    steps, within = np.diff(at.x), np.diff(series) == 0
+    wide = within & ((steps == 5) | (steps == 10))
+    if not wide.any():
+        return frame
+    count = int(series[-1]) + 1
+
+    def tally(marks: Bools) -> Floats:
+        return np.bincount(series[1:], marks, count).astype(float)
+
+    # Single ages may open the table, as 0 and 1 do, or 14 before 15.
+    narrow = tally(within & (steps < 5))
+    named = np.bincount(series, (at.width > 1) & (at.open_end == 0), count) > 0
+    grouped = (tally(wide) >= 2) & (narrow <= 2) & (tally(wide) > narrow) & ~named
+    if not grouped.any():
+        return frame
+    usual = np.where(tally(within & (steps == 5)) > 0, 5.0, 10.0)[series]
+    to_next = np.append(np.where(within, steps, np.inf), np.inf)
+    rows = grouped[series] & (at.open_end == 0)
+    width = np.where(rows, np.where(to_next == 10, np.minimum(to_next, usual), usual), at.width)
+    width = np.where(rows & (to_next < 5), to_next, width)
+    offset = at.x % 5
+    central = rows & midpoints & (width == 5) & ((offset == 2) | (offset == 2.5))
+    widened = Positions(at.axis, np.where(central, at.x - offset, at.x), width, at.open_end.copy())
+    shown = np.flatnonzero(rows & (width >= 5))[:2].tolist()
+    account.note(
+        frame.file,
+        f"{at.axis.name} {listed([at.label(row) for row in shown])} ... are read as the groups "
+        f"{listed([widened.label(row) for row in shown])} ...",
+    )
+    return replace(frame, positions=widened)
+
+
+def _with_open_class(frame: Frame, series: Ints, present: Bools) -> Frame:
+    """A class called only "open" begins above the last age that has a value."""
+    at = frame.positions
+    unbounded = (at.x == OPEN_CLASS.first) & (at.open_end > 0)
+    if not unbounded.any():
+        return frame
+    ends = np.zeros(int(series[-1]) + 1)
+    closed = present & (at.open_end <= 0)
+    np.maximum.at(ends, series[closed], (at.x + at.width)[closed])
+    return replace(frame, positions=replace(at, x=np.where(unbounded, ends[series], at.x)))
+
+
+def _bounds(at: Positions) -> tuple[Floats, Floats]:
+    low = np.where(at.open_end < 0, -np.inf, at.x)
+    return low, np.where(at.open_end > 0, np.inf, at.x + at.width)
+
+
+def overlapping(at: Positions, series: Ints) -> Ints:
+    """The rows whose ages reach into those of the next row."""
+    low, high = _bounds(at)
+    grouped = (high - low)[:-1] + (high - low)[1:] > 2
+    return np.flatnonzero((np.diff(series) == 0) & (high[:-1] > low[1:]) & grouped)
+
+
+def _without_overlaps(frame: Frame, series: Ints, present: Bools, account: Account) -> Bools:
+    """Which rows to keep where single ages stand beside the groups that hold them.
+
+    The finer rows win where they fill the group; otherwise the group does, if it has a value.
+    """
+    at, kept = frame.positions, np.ones(len(frame), dtype=bool)
+    if not len(overlapping(at, series)):
+        return kept
+    low, high = _bounds(at)
+    coarse = high - low > 1
+    spans = np.unique(np.column_stack([low[coarse], high[coarse]]), axis=0).tolist()
+    count = int(series[-1]) + 1
+    for start, stop in sorted(spans, key=lambda span: min(span[1], 999) - max(span[0], -999)):
+        group = (low == start) & (high == stop) & kept
+        inside = (low >= start) & (high <= stop) & kept & ~group
+        if np.isfinite(stop - start):
+            needed = (stop - start) / (2 if stop - start > _WIDEST_GROUP else 1)
+            filled = np.bincount(series, (inside & present) * at.width, count) >= needed
+        else:
+            at_its_edge = (low == start) if np.isfinite(start) else (high == stop)
+            filled = np.bincount(series, inside & present & at_its_edge, count) > 0
+        valued = np.bincount(series, group & present, count) > 0
+        group_wins = (valued & ~filled) | (np.bincount(series, inside, count) == 0)
+        kept &= ~np.where(group_wins[series], inside, group)
+    if len(dropped := np.flatnonzero(~kept & present)):
+        firsts = np.unique(np.column_stack([low, high])[dropped], axis=0, return_index=True)[1]
+        which = listed([at.label(row) for row in dropped[firsts].tolist()], 4)
+        account.note(
+            frame.file,
+            f"{counted(len(dropped), 'row')} left out ({which}), so that no age counts both alone "
+            "and in a group.",
+        )
+    return kept
+
+
+def _refuse_straddling(frame: Frame, series: Ints) -> None:
+    if len(clashes := overlapping(frame.positions, series)):
+        raise InputError(
+            "these age groups overlap.",
+            file=frame.file,
+            place="lines {} and {}".format(*frame.lines[clashes[0] : clashes[0] + 2]),
+            mend="Give each age to one group, as in 15-19, 20-24.",
+        )
+
+
+def _closed(at: Positions, series: Ints) -> Positions:
+    """An open group of mothers is as wide as its neighbour, and "under 20" begins by 15.
+
+    So 49+ among single ages is age 49, and 45+ among five-year groups is 45-49: the producers
+    divide the births of an open group by the women of just those ages.
+    """
+    within = np.diff(series) == 0
+    width, end = at.width.copy(), at.x + at.width
+    young = np.flatnonzero((at.open_end[:-1] < 0) & within)
+    old = np.flatnonzero((at.open_end[1:] > 0) & within) + 1
+    width[young] = np.maximum(at.width[young + 1], end[young] - _FIRST_FERTILE_AGE)
+    width[old] = at.width[old - 1]
+    return replace(at, x=np.where(at.open_end < 0, end - width, at.x), width=width)
+
+
+def _from_birth(at: Positions) -> Positions:
+    children = (at.open_end < 0) & (at.x <= _OLDEST_CHILD)
+    width = np.where(children, at.x + at.width, at.width)
+    return Positions(at.axis, at.x * ~children, width, at.open_end * ~children)

@@ -1,0 +1,131 @@
+"""Impossible numbers are stopped at their line, and the mend that is offered works."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from graduation.errors import InputError
+from graduation.tables.request import FERTILITY, GRADUATION, SCHEDULES
+from tests.graduation.tables.made_up import (
+    AGES,
+    BIRTHS,
+    DEATHS,
+    FERTILE,
+    FERTILITY_RATES,
+    MX,
+    PEOPLE,
+    WOMEN,
+    csv,
+    stacked,
+    told,
+)
+
+
+def with_one(values, value):
+    return [*values[:10], value, *values[11:]]
+
+
+@pytest.mark.parametrize("purpose", [FERTILITY, GRADUATION])
+@pytest.mark.parametrize(
+    ("births", "women", "words"),
+    [
+        (with_one(BIRTHS, 9000), WOMEN, "line 12, column births: 9000 births to an exposure of"),
+        (BIRTHS, with_one(WOMEN, -1000), "line 12, column women: -1000 is negative"),
+        (with_one(BIRTHS, -9), WOMEN, "line 12, column births: -9 is negative"),
+        (BIRTHS, with_one(WOMEN, 0), "line 12, column births"),
+    ],
+)
+def test_one_impossible_number_spoils_its_own_series(read, purpose, births, women, words):
+    bad = {"geo": "A", "age": FERTILE, "births": births, "women": women}
+    with pytest.raises(InputError, match=words):
+        read(csv(bad), purpose=purpose)
+    found = read(
+        stacked([bad, bad | {"geo": "B", "births": BIRTHS, "women": WOMEN}]), purpose=purpose
+    )
+    assert list(found.faults) == [0]
+    assert words in str(found.faults[0])
+
+
+def test_a_negative_count_is_not_lost_in_a_sum_or_a_join(read):
+    parts = [
+        {"geo": geo, "age": AGES, "exposure": with_one(PEOPLE, n)}
+        for geo, n in (("A", -1), ("B", 99))
+    ]
+    deaths = csv({"age": AGES, "deaths": DEATHS})
+    with pytest.raises(InputError, match=r"second.csv, line 12, column exposure.*--missing=-1"):
+        read(deaths, stacked(parts), sum_over=("geo",))
+    assert np.isnan(read(deaths, stacked(parts), sum_over=("geo",), missing=("-1",)).rows.y[10])
+
+
+def test_a_village_may_have_more_births_than_women_at_an_age(read):
+    table = csv({"age": FERTILE, "births": with_one(0 * BIRTHS, 1), "women": 0.5})
+    assert "line 12" in read(table, purpose=FERTILITY).account.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("ages", "name", "events", "people", "purpose"),
+    [(FERTILE, "births", BIRTHS, WOMEN, FERTILITY), (AGES, "deaths", DEATHS, PEOPLE, GRADUATION)],
+)
+def test_people_in_thousands(read, ages, name, events, people, purpose):
+    def rates(heading, title="", **options):
+        table = csv({"age": ages, name: events, heading: people / 1000}, title)
+        return read(table, purpose=purpose, **options).rows.y
+
+    with pytest.raises(InputError, match="--exposure-unit 1000"):
+        rates("population")
+    for found in (
+        rates("population", exposure_unit=1000),
+        rates("population (thousands)"),
+        rates("population ('000)"),
+        rates("population", "Population in thousands"),
+    ):
+        assert_allclose(found, events / people)
+
+
+def test_rates_with_exposures_must_be_per_person(read):
+    table = csv({"age": AGES, "death rate": 1000 * MX, "exposure": PEOPLE})
+    with pytest.raises(InputError, match="--per 1000"):
+        read(table)
+    assert_allclose(read(table, per=1000).rows.y, MX)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        csv({"age": AGES, "deaths": DEATHS, "exposure": PEOPLE}),
+        csv({"age": AGES, "events": DEATHS, "exposure": PEOPLE}),
+        csv({"age": FERTILE, "deaths": BIRTHS, "exposure": WOMEN}),
+        csv({"age": FERTILE, "value": MX[15:50]}, "Death rates"),
+    ],
+)
+def test_deaths_are_no_fertility_but_may_have_a_curve_of_ones_own(read, table):
+    with pytest.raises(InputError, match="no table of fertility"):
+        read(table, purpose=FERTILITY)
+    assert len(read(table, purpose=SCHEDULES)) == 1
+
+
+def test_too_many_children(read):
+    found = read(csv({"age": FERTILE, "rate": 7 * FERTILITY_RATES}), purpose=FERTILITY)
+    assert "add up to more" in found.account.warnings[0]
+    with pytest.raises(InputError, match="line 12"):
+        read(csv({"age": FERTILE, "rate": with_one(FERTILITY_RATES, 1.2)}), purpose=FERTILITY)
+
+
+@pytest.mark.parametrize("word", ["Not Applicable", "Suppressed", ": m", ": @C", "x", "[z]", "..C"])
+def test_words_for_missing(read, word):
+    found = read(csv({"age": AGES, "rate": with_one(MX, word)}))
+    assert_allclose(found.rows.y, with_one(MX, np.nan))
+    assert "line 12" in told(found)
+
+
+@pytest.mark.parametrize("word", ["#REF!", "#VALUE!", "#BEZUG!", "ei tietoa"])
+def test_other_words_are_stopped_until_they_are_named(read, word):
+    table = csv({"age": AGES, "rate": with_one(MX, word)})
+    with pytest.raises(InputError, match=f"line 12, column rate.*--missing '{word}'"):
+        read(table)
+    assert_allclose(read(table, missing=(word,)).rows.y, with_one(MX, np.nan))
+
+
+@pytest.mark.parametrize("cell", ["0.5 i", "0.5 bep", "0.5 @N", "0.5 (Unreliable)", "0.5 [p]"])
+def test_flags(read, cell):
+    assert read(csv({"age": AGES, "rate": with_one(MX, cell)})).rows.y[10] == 0.5
