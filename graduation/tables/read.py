@@ -5,7 +5,7 @@ import numpy as np
 from graduation.arrays import Ints
 from graduation.errors import InputError
 from graduation.tables.account import Account, Kind
-from graduation.tables.formats.delimited import read_table
+from graduation.tables.formats.opening import read_table
 from graduation.tables.meaning import plausibility
 from graduation.tables.meaning.contents import by_contents
 from graduation.tables.meaning.framing import read_frame

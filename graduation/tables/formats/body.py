@@ -1,9 +1,10 @@
-"""Collecting the rows under a header, and telling them from the notes below."""
+"""Collecting the rows under a heading into columns of text."""
 
 import re
 from array import array
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import count
 from operator import itemgetter
 
@@ -11,18 +12,20 @@ import numpy as np
 
 from graduation.errors import InputError, LimitError
 from graduation.tables.cells.categories import is_total
-from graduation.tables.formats.layout import BLANKS, WIDE_BLANKS, Layout, Row, as_text
-from graduation.tables.printable import counted, quoted
+from graduation.tables.formats import footnotes
+from graduation.tables.formats.layout import Layout
+from graduation.tables.formats.rows import Row
+from graduation.tables.formats.sifting import Sieve
+from graduation.tables.printable import counted
 from graduation.tables.table import Column, Table, Texts, as_texts
 
 MOST_ROWS = 20_000_000
 MOST_CELLS = 200_000_000
 MOST_COLUMNS = 20_000
 _MOST_REMEMBERED = 200_000
-_MOST_NOTE_LINES = 5000
-_LONGEST_FOOTER = 20_000
+# Tables with footnotes are made for reading, and have far fewer labels than this.
+_MOST_MARKED_LABELS = 5000
 _NUMERALS = re.compile(r"[\d.,eE+\-: ]*")
-_COMMENT_OR_RULE = re.compile(r"#.*|[-=_+| ]{3,}")
 
 
 def refuse_too_large(rows: int, columns: int, file: str) -> None:
@@ -33,7 +36,7 @@ def refuse_too_large(rows: int, columns: int, file: str) -> None:
             raise LimitError(cause, file=file, mend="Split it into several files.")
 
 
-class _ColumnBuilder:
+class ColumnBuilder:
     """Numbers each distinct text. A column of ever new texts is packed away now and then."""
 
     def __init__(self) -> None:
@@ -61,22 +64,23 @@ class Body:
     def __init__(self, layout: Layout, file: str) -> None:
         refuse_too_large(0, layout.width, file)
         self._layout, self._file = layout, file
-        self._builders = [_ColumnBuilder() for _ in range(layout.width)]
+        self._builders = [ColumnBuilder() for _ in range(layout.width)]
         self._lines = array("i")
-        # Lines of text since the last row: notes if the table ends here, and faults if not.
-        self._asides: list[tuple[Row, int]] = []
-        self._comments = 0
+        self._sieve = Sieve(layout, file)
         self._short_lines = array("i")
 
     def add(self, rows: list[Row], lines: Sequence[int]) -> None:
-        if not self._asides and set(map(len, rows)) == {self._layout.width}:
+        if set(map(len, rows)) == {self._layout.width}:
             columns = list(zip(*rows, strict=True))
             probe = columns[self._layout.numeric[0]]
-            if "" not in probe and _NUMERALS.fullmatch("".join(probe)):
+            plain = "" not in probe and _NUMERALS.fullmatch("".join(probe))
+            if plain and self._sieve.passes_whole(columns, lines[-1]):
                 self._store(columns, lines)
                 return
         kept = [
-            pair for row, line in zip(rows, lines, strict=True) for pair in self._sift(row, line)
+            pair
+            for row, line in zip(rows, lines, strict=True)
+            for pair in self._sieve.sift(row, line)
         ]
         if kept:
             whole = [self._to_width(row, line) for row, line in kept]
@@ -88,38 +92,9 @@ class Body:
         self._lines.extend(lines)
         refuse_too_large(len(self._lines), self._layout.width, self._file)
 
-    def _sift(self, row: Row, line: int) -> list[tuple[Row, int]]:
-        """The rows that are now known to belong to the table."""
-        row = [cell.strip() for cell in row]
-        if not any(row) or row == self._layout.header:
-            return []
-        if not self._layout.is_data(row):
-            if _COMMENT_OR_RULE.fullmatch(" ".join(row)):
-                self._comments += row[0].startswith("#")
-                return []
-            self._asides.append((row, line))
-            if len(self._asides) > _MOST_NOTE_LINES:
-                raise self._stray_text(*self._asides[0])
-            return []
-        if self._asides and any(map(is_total, row)):
-            return []
-        within, self._asides = self._asides, []
-        for aside, aside_line in within:
-            if self._layout.width > 1 and (sum(map(bool, aside)) == 1 or len(aside) != len(row)):
-                raise self._stray_text(aside, aside_line)
-        return [*within, (row, line)]
-
-    def _stray_text(self, row: Row, line: int) -> InputError:
-        return InputError(
-            f"{quoted(' '.join(row).strip())} stands among the rows, but is not one.",
-            file=self._file,
-            place=f"line {line}",
-            mend="Remove the line, or start it with #. A file may hold one table.",
-        )
-
     def _to_width(self, row: Row, line: int) -> Row:
         width, separator = self._layout.width, self._layout.separator
-        blanks = separator in (BLANKS, WIDE_BLANKS)
+        blanks = self._layout.blanks
         if any(row[width:]) or (len(row) < width and blanks and not any(map(is_total, row))):
             if blanks:
                 mend = "Write NA for a missing value, and put quotes round a label with blanks."
@@ -134,35 +109,45 @@ class Body:
         return (row + [""] * width)[:width] if len(row) != width else row
 
     def table(self, notes: list[str]) -> Table:
-        layout = self._layout
-        names = [*(layout.header or []), *[""] * layout.width]
-        columns = (
-            builder.column(names[index] or str(index + 1))
-            for index, builder in enumerate(self._builders)
-        )
+        layout, footer = self._layout, self._sieve.footer()
         lines = np.frombuffer(self._lines, np.int32)
         notes += [f"{self._file}: {text}" for text in self._remarks()]
-        filled = tuple(
-            column
-            for name, column in zip(names, columns, strict=False)
-            if name or (column.texts != "").any()
-        )
         if not len(lines):
             mend = "Give at least one row of numbers under the header."
             raise InputError("the table has no rows.", file=self._file, mend=mend)
-        footer = as_text(row for row, _ in self._asides)[:_LONGEST_FOOTER]
-        named = bool(layout.header)
-        return Table(self._file, layout.title, layout.separator, named, filled, lines, footer)
+        columns = tuple(self._columns(footnotes.marks_in(footer)))
+        title, named = layout.heading.title, bool(layout.header)
+        return Table(self._file, title, layout.separator, named, columns, lines, footer)
+
+    def _columns(self, marks: set[str]) -> Iterator[Column]:
+        heading = self._layout.heading
+        names = footnotes.unmarked_names(heading.parts, marks) + [""] * self._layout.width
+        for index, builder in enumerate(self._builders):
+            column = builder.column(names[index] or str(index + 1))
+            if index < heading.stub and len(column.texts) <= _MOST_MARKED_LABELS:
+                labels = footnotes.unmarked_labels(column.texts.tolist(), marks)
+                column = replace(column, texts=as_texts(labels))
+            if names[index]:
+                yield column
+            elif (column.texts != "").any():
+                beside_values = index > heading.stub and names[index - 1]
+                yield (
+                    replace(column, name="flags")
+                    if beside_values and _are_flags(column)
+                    else column
+                )
 
     def _remarks(self) -> list[str]:
-        remarks = []
-        if self._asides:
-            row, line = self._asides[0]
-            start = quoted(" ".join(row).strip(), 30)
-            remarks.append(f"the text from line {line} on ({start}) is taken as notes.")
-        if self._comments:
-            remarks.append(f"{counted(self._comments, 'line')} starting with # left out.")
+        remarks = self._sieve.remarks()
+        if passed := self._layout.passed:
+            lines, first = counted(len(passed), "line"), passed[0] + 1
+            remarks.append(f"{lines} of numbers above the names left out (first: line {first}).")
         if self._short_lines:
             rows, first = counted(len(self._short_lines), "row"), self._short_lines[0]
             remarks.append(f"{rows} cut short (first on line {first}); the rest counts as missing.")
         return remarks
+
+
+def _are_flags(column: Column) -> bool:
+    """Whether it holds letters such as Eurostat's p, in a nameless column beside the values."""
+    return all(re.fullmatch(r"[a-z]{0,4}|[A-Z*]|\(\w*\)|\w*[@|]\w", text) for text in column.sample)

@@ -1,4 +1,4 @@
-"""Reading a text file or a workbook into a Table, in bounded pieces."""
+"""Reading lines of cells into a Table, in bounded pieces."""
 
 import csv
 import io
@@ -10,45 +10,52 @@ from itertools import accumulate, chain, islice
 import numpy as np
 
 from graduation.errors import InputError
-from graduation.tables.files.text import decoded_lines, display_name, is_windows_1252, open_bytes
+from graduation.tables.files.text import decoded_lines, is_windows_1252
 from graduation.tables.formats.body import MOST_ROWS, Body, refuse_too_large
-from graduation.tables.formats.layout import HEAD_LINES, Layout, Row, split_lines, text_layout
+from graduation.tables.formats.layout import HEAD_LINES, Layout
+from graduation.tables.formats.rows import Row
+from graduation.tables.formats.separators import split_lines, text_layout
 from graduation.tables.request import ALL_NUMBERS, Progress, TableRequest
 from graduation.tables.table import Table
 
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 # Small enough that a piece's rows die young, which spares the garbage collector.
 _PIECE_CELLS = 2500
 
 Piece = tuple[list[Row], Sequence[int]]
 
 
-def read_table(path: str, request: TableRequest, notes: list[str], advance: Progress) -> Table:
-    file, notation = display_name(path), request.notation
-    with open_bytes(path) as stream:
-        if stream.peek(4).startswith(_WORKBOOK_MARKS):
-            from graduation.tables.formats.workbook import read_sheet
+def read_delimited(
+    stream: io.BufferedReader, file: str, request: TableRequest, notes: list[str], advance: Progress
+) -> Table:
+    notation = request.notation
+    # Titles and notes are lines too, so only a clear excess is refused unread.
+    refuse_too_large(_filled_lines(stream) * 999 // 1000, 1, file)
+    if notation.encoding is None and is_windows_1252(stream):
+        notes.append(f"{file} is read as Windows-1252; --encoding names another code page.")
+    lines = decoded_lines(stream, file, notation.encoding)
+    head = list(islice(lines, HEAD_LINES))
+    layout = text_layout(head, file, notation.decimal)
+    records = split_lines(chain(head, lines), layout.separator)
+    return table_of(records, layout, file, request, notes, advance)
 
-            rows, layout = read_sheet(stream.read(), file, notation.sheet)
-            records: Iterator[Row] = iter(rows)
-        else:
-            # Titles and notes are lines too, so only a clear excess is refused unread.
-            refuse_too_large(_filled_lines(stream) * 999 // 1000, 1, file)
-            if notation.encoding is None and is_windows_1252(stream):
-                notes.append(f"{file} is read as Windows-1252; --encoding names another code page.")
-            lines = decoded_lines(stream, file, notation.encoding)
-            head = list(islice(lines, HEAD_LINES))
-            layout = text_layout(head, file, notation.decimal)
-            records = split_lines(chain(head, lines), layout.separator)
-        pieces = _pieces(records, layout, file)
-        if layout.header is None and (layout.ragged or request.y == ALL_NUMBERS):
-            notes.append(f"{file}: its numbers are read line by line, as one series.")
-            pieces = map(partial(_one_a_row, layout), pieces)
-            layout = replace(layout, width=1, numeric=(0,))
-        body = Body(layout, file)
-        for piece in pieces:
-            body.add(*piece)
-            advance(len(piece[0]))
+
+def table_of(
+    records: Iterator[Row],
+    layout: Layout,
+    file: str,
+    request: TableRequest,
+    notes: list[str],
+    advance: Progress,
+) -> Table:
+    pieces = _pieces(records, layout, file)
+    if not layout.header and (layout.ragged or request.y == ALL_NUMBERS):
+        notes.append(f"{file}: its numbers are read line by line, as one series.")
+        pieces = map(partial(_one_a_row, layout), pieces)
+        layout = replace(layout, width=1, numeric=(0,))
+    body = Body(layout, file)
+    for piece in pieces:
+        body.add(*piece)
+        advance(len(piece[0]))
     return body.table(notes)
 
 
@@ -71,7 +78,7 @@ def _pieces(records: Iterator[Row], layout: Layout, file: str) -> Iterator[Piece
     """The records under the header, a few at a time, with the line on which each begins."""
     line = 0
     try:
-        line = sum(map(_height, islice(records, layout.start)))
+        line = sum(map(_height, islice(records, layout.heading.start)))
         while rows := list(islice(records, max(_PIECE_CELLS // layout.width, 8))):
             lines: Sequence[int] = range(line + 1, line + len(rows) + 2)
             if getattr(records, "line_num", lines[-2]) != lines[-2] or "\n" in "".join(rows[-1]):

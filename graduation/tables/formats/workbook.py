@@ -2,54 +2,50 @@
 
 import io
 import zipfile
-from contextlib import suppress
 
-from python_calamine import CalamineError, CalamineWorkbook
+from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
 from graduation.errors import InputError, LimitError
-from graduation.tables.cells.names import find_name
-from graduation.tables.formats.layout import HEAD_LINES, Layout, Row, find_layout, no_table
-from graduation.tables.printable import listed
+from graduation.tables.formats.choosing import chosen
+from graduation.tables.formats.layout import HEAD_LINES, Layout, find_layout, no_table
+from graduation.tables.formats.rows import Row
+from graduation.tables.formats.sheet_errors import error_cells
 
-LARGEST_WORKBOOK = 500_000_000
 MOST_CELLS = 20_000_000
 
 
-def read_sheet(content: bytes, file: str, sheet: str | None) -> tuple[list[Row], Layout]:
-    """The named sheet, or the only one that holds a table."""
+def read_sheet(
+    content: bytes, packed: zipfile.ZipFile | None, file: str, asked: str | None, notes: list[str]
+) -> tuple[str, list[Row], Layout]:
+    """The named sheet, or the only visible one that holds a table."""
     try:
-        _refuse_too_large(content, file)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        names = book.sheet_names
-        if sheet is not None:
-            names = [names[find_name(sheet, names, file, among="its sheets")]]
+        every = book.sheet_names
+        shown = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
+        names = (shown or every) if asked is None else [chosen(every, asked, "sheet", file)]
         sheets = {name: _rows(book, name, file) for name in names}
     except CalamineError:
-        mend = "Save it again as .xlsx or .csv, without a password; unpack a zip archive first."
+        mend = "Save it again as .xlsx or .csv, without a password."
         raise InputError("this is no workbook that can be read.", file=file, mend=mend) from None
     layouts = {name: find_layout(rows[:HEAD_LINES], "") for name, rows in sheets.items()}
-    tables = {name: layout for name, layout in layouts.items() if layout}
-    if len(tables) > 1:
-        # A sheet of notes may hold a stray number or two.
-        tables = {
-            name: layout
-            for name, layout in tables.items()
-            if sum(map(layout.is_data, sheets[name][:HEAD_LINES])) > 2
-        } or tables
-    if not tables:
+    sizes = {
+        name: sum(map(layout.is_data, sheets[name][:HEAD_LINES])) * len(layout.numeric)
+        for name, layout in layouts.items()
+        if layout
+    }
+    if not sizes:
         raise no_table(file, empty=not any(sheets.values()))
-    if len(tables) > 1:
-        cause = f"several sheets hold a table: {listed(list(tables))}."
-        raise InputError(cause, file=file, mend="Choose one with --sheet NAME.")
-    name, layout = tables.popitem()
-    return sheets[name], layout
-
-
-def _refuse_too_large(content: bytes, file: str) -> None:
-    with suppress(zipfile.BadZipFile), zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > LARGEST_WORKBOOK:
-            cause = f"unpacked, the workbook passes the limit of {LARGEST_WORKBOOK // 10**6} MB."
-            raise LimitError(cause, file=file, mend="Save the sheet as CSV.")
+    # A sheet of notes may hold a stray number or two.
+    tables = [name for name in sizes if sizes[name] > 2 and 20 * sizes[name] > max(sizes.values())]
+    name = chosen(tables or list(sizes), None, "sheet", file)
+    if asked is None and len(sizes) + len(every) - len(names) > 1:
+        notes.append(f"{file}: of its {len(every)} sheets, {name} is read; --sheet names another.")
+    rows, layout = sheets[name], layouts[name]
+    for (row, column), text in error_cells(packed, name).items() if packed else ():
+        if row < len(rows) and column < len(rows[row]):
+            rows[row][column] = text
+    assert layout is not None
+    return name, rows, layout
 
 
 def _rows(book: CalamineWorkbook, name: str, file: str) -> list[Row]:

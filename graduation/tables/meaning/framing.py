@@ -6,6 +6,7 @@ from graduation.arrays import Bools
 from graduation.errors import InputError
 from graduation.tables.account import Account
 from graduation.tables.cells import numerals
+from graduation.tables.cells.categories import is_total
 from graduation.tables.cells.folding import folded
 from graduation.tables.cells.names import MEASURES, match_name
 from graduation.tables.meaning.contents import with_words_around_ages
@@ -86,8 +87,8 @@ def _narrowed(table: Table, roles: Roles, rows: Bools) -> tuple[Table, Roles]:
 
 def _labels(column: Column) -> bool:
     """Whether a column could tell series apart: text, or whole numbers that recur."""
-    measured = column.role in (*MEASURES, "value", "weights") and column.is_numeric
-    if measured or column.role == "remark":
+    measured = column.role in (*MEASURES, "value", "weights") or is_total(column.name)
+    if (measured and column.is_numeric) or column.role == "remark":
         return False
     naming = column.role in ("sex", "place", "time") and column.distinct <= _FEW_LABELS
     if not naming and column.distinct > max(len(column.codes) // 2, 1):

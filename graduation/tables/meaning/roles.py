@@ -1,5 +1,6 @@
 """The kind of a table, and from that the roles of its columns."""
 
+import re
 import shlex
 from dataclasses import dataclass, field
 from itertools import permutations
@@ -36,12 +37,17 @@ class Roles:
 def source_of(table: Table, column: Column) -> Source:
     shared = [c.text(0) for c in table.columns if c.distinct == 1 and not c.is_numeric]
     name = column.name if table.has_header else "value"
-    said = (name, *shared, *table.title.split("\n"), Path(table.file).stem)
+    said = (name, *shared, *table.title.split("\n"), *_units_below(table), Path(table.file).stem)
     # A title speaks of the population in passing, as in "Population Division", but rarely of rates.
     stated = {measure_in(text) for text in said[1:-1] if not sex_of(text)}
     ranked = (column.role, *(role for role in MEASURES if role in stated), measure_in(said[-1]))
     measure = next((role for role in ranked if role in MEASURES), None)
     return Source(table.file, name, said, measure, column.gathered)
+
+
+def _units_below(table: Table) -> list[str]:
+    """Of the notes, only those on units: the rest speak of anything."""
+    return re.findall(r"(?im)^(?:.*magnitude =|calculate rates per|units?:).*", table.footer)
 
 
 def find_roles(

@@ -82,6 +82,8 @@ def _spelled_out(column: Column) -> tuple[int, int]:
 
 
 def _has_digits(column: Column) -> bool:
+    if is_total(column.name):  # "All ages" is none.
+        return False
     return column.role == "month" or any(map(str.isdigit, "".join(column.sample[:50])))
 
 

@@ -96,10 +96,7 @@ def _months(table: Table, across: str) -> _Spread | None:
 
 def _ages(table: Table, across: str) -> _Spread | None:
     names = {i: name.removeprefix("X") for i, name in enumerate(table.names) if i}
-    if len(names) < _FEWEST_AGES or any(
-        column.role == "age" and not age_within(column.name) and column.distinct > 1
-        for column in table.columns
-    ):
+    if len(names) < _FEWEST_AGES or any(map(_has_ages_down, table.columns)):
         return None
     found = {i: (name, "") for i, name in names.items() if parse_age(name) or is_unknown(name)}
     if len(found) < _FEWEST_AGES:
@@ -114,6 +111,12 @@ def _ages(table: Table, across: str) -> _Spread | None:
             return None
     labels = {across or "age": {i: text for i, (text, _) in found.items()}}
     return _with_sexes(labels, {i: rest for i, (_, rest) in found.items()})
+
+
+def _has_ages_down(column: Column) -> bool:
+    if column.role != "age" or age_within(column.name) or is_total(column.name):
+        return False
+    return sum(bool(age_within(text)) for text in column.sample[:50]) > 1
 
 
 def _sexes(table: Table, across: str) -> _Spread | None:

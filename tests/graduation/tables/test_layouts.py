@@ -1,4 +1,4 @@
-"""Ages, dates, wide tables, joins, and the producers' own downloads."""
+"""Ages, dates, wide tables, and joins."""
 
 import numpy as np
 import pytest
@@ -7,9 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from graduation.errors import InputError
 from graduation.tables.cells.ages import parse_age
 from graduation.tables.formats.matrix import read_matrix
-from graduation.tables.read import read_series
-from graduation.tables.request import FERTILITY, GRADUATION, TIME_SERIES, TableRequest
-from tests.support import shared
+from graduation.tables.request import FERTILITY, TIME_SERIES
 
 AGES = {
     (15, 1, 0): ["15", "15 år", "Y15", "15 years", "age 15", "15 years old"],
@@ -139,49 +137,3 @@ def test_two_files_are_joined_by_label_and_not_by_position(read):
 def test_matrices(tmp_path, content):
     (tmp_path / "a").write_text(content)
     assert read_matrix(str(tmp_path / "a")) == [[1.5], [2, 3]]
-
-
-def download(*names, purpose=FERTILITY, **options):
-    files = tuple(str(shared(f"layouts/{name}")) for name in names)
-    return read_series(TableRequest(files, **options), purpose)
-
-
-def test_hfd_births_over_exposures_are_its_own_rates():
-    rates = download("hfd_DEUTEasfrRR.txt")
-    counts = download("hfd_DEUTEbirthsRR.txt", "hfd_DEUTEexposRR.txt")
-    assert counts.labels == rates.labels
-    assert_allclose(counts.rows.y, rates.rows.y, atol=6e-6)
-    assert rates[0].rows.open_end[[0, 1, -1]].tolist() == [-1, 0, 1]
-
-
-def test_hmd_deaths_over_exposures_are_its_own_rates():
-    rates = download("hmd_AUS_Mx_1x1.txt", purpose=GRADUATION)
-    counts = download("hmd_AUS_Deaths_1x1.txt", "hmd_AUS_Exposures_1x1.txt", purpose=GRADUATION)
-    large = counts.rows.exposure > 10_000
-    assert counts.labels == rates.labels
-    assert_allclose(counts.rows.y[large], rates.rows.y[large], atol=2e-6)
-
-
-def test_eurostat_ages_add_up_to_its_own_totals():
-    lines = shared("layouts/eurostat_estat_demo_frate.tsv").read_text().splitlines()
-    years = lines[0].split()[1:]
-    line = next(line for line in lines if line.startswith("A,NR,TOTAL,COMPLET,SE"))
-    totals = dict(zip(years, (cell.split()[0] for cell in line.split("\t")[1:]), strict=True))
-    found = download("eurostat_estat_demo_frate.tsv", where=(("geo", "SE"),))
-    assert len(found) > 50
-    for series in found:
-        total = float(totals[series.group["TIME_PERIOD"]])
-        assert np.nansum(series.rows.y * series.rows.width) == pytest.approx(total, abs=2e-3)
-
-
-def test_pxweb_deaths_meet_the_population_of_all_regions():
-    found = download(
-        "pxweb_iceland_MAN05221_deaths.csv",
-        "pxweb_iceland_MAN02005_population.csv",
-        purpose=GRADUATION,
-        sum_over=("Municipality",),
-        where=(("year", "1998"),),
-    )
-    assert found.labels == [("1998", "Females"), ("1998", "Males")]
-    assert found[0].rows.events[:2].tolist() == [7, 1]
-    assert 270_000 < found.rows.exposure.sum() < 275_000

@@ -1,0 +1,88 @@
+"""Reading a file into a Table, in the format that its first bytes show."""
+
+import codecs
+import io
+import re
+from dataclasses import replace
+from pathlib import PurePosixPath
+from typing import cast
+
+from graduation.tables.files.text import decoded_lines, display_name, open_bytes
+from graduation.tables.formats.delimited import read_delimited, table_of
+from graduation.tables.formats.foreign import refuse_foreign
+from graduation.tables.request import Progress, TableRequest
+from graduation.tables.table import Table
+
+_ZIP, _OLD_WORKBOOK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_PC_AXIS = rb"(CHARSET|AXIS-VERSION|CODEPAGE|LANGUAGES?|DECIMALS|MATRIX|CREATION-DATE) ?="
+
+
+def read_table(path: str, request: TableRequest, notes: list[str], advance: Progress) -> Table:
+    with open_bytes(path) as stream:
+        return _read(stream, display_name(path), request, notes, advance)
+
+
+def _read(
+    stream: io.BufferedReader,
+    file: str,
+    request: TableRequest,
+    notes: list[str],
+    advance: Progress,
+    unpack: bool = True,
+) -> Table:
+    # Each format's module is loaded only for its own files.
+    head, notation = stream.peek(1024).removeprefix(codecs.BOM_UTF8), request.notation
+    if head.startswith((_ZIP, _OLD_WORKBOOK)):
+        return _read_packed(stream.read(), file, request, notes, advance, unpack)
+    if re.match(_PC_AXIS, head.lstrip()):
+        from graduation.tables.formats.pc_axis import read_pc_axis
+
+        return read_pc_axis(stream.read(), file, notation.encoding)
+    if re.match(rb'\s*(\[\s*)?\{\s*"', head):
+        from graduation.tables.formats.json_stat import read_json_stat
+
+        return read_json_stat(stream.read(), file, notation.sheet, notes)
+    if b"<XTbML" in head:
+        from graduation.tables.formats.actuarial import read_xtbml
+
+        return read_xtbml(stream.read(), file, notation.sheet)
+    if head.lstrip(b'"').startswith(b"Table Name:") and b"Table Identity:" in head:
+        from graduation.tables.formats.actuarial import read_soa_csv
+
+        return read_soa_csv(decoded_lines(stream, file, notation.encoding), file, notation.sheet)
+    refuse_foreign(head, file)
+    return read_delimited(stream, file, request, notes, advance)
+
+
+def _read_packed(
+    content: bytes,
+    file: str,
+    request: TableRequest,
+    notes: list[str],
+    advance: Progress,
+    unpack: bool,
+) -> Table:
+    import zipfile
+
+    from graduation.tables.formats import archive
+    from graduation.tables.formats.workbook import read_sheet
+
+    try:
+        packed = zipfile.ZipFile(io.BytesIO(content))
+    except (zipfile.BadZipFile, NotImplementedError, ValueError):
+        packed = None
+    if packed is not None:
+        archive.refuse_too_large(packed, file)
+    if packed is None or archive.is_workbook(packed) or not unpack:
+        sheet, rows, layout = read_sheet(content, packed, file, request.notation.sheet, notes)
+        table, name = table_of(iter(rows), layout, file, request, notes, advance), sheet
+    else:
+        member, inner, rest = archive.member_of(packed, file, request.notation.sheet, notes)
+        request = replace(request, notation=replace(request.notation, sheet=rest))
+        stream = cast(io.BufferedReader, io.BufferedReader(io.BytesIO(inner)))
+        table, name = (
+            _read(stream, file, request, notes, advance, False),
+            PurePosixPath(member).stem,
+        )
+    # Its name may be all that says what a sheet or a member holds.
+    return replace(table, title=f"{table.title}\n{name}".strip())
