@@ -7,14 +7,14 @@ from graduation.tables.cells import numerals
 from graduation.tables.cells.names import role_of
 from graduation.tables.formats import captions
 from graduation.tables.formats.rows import Row, as_text, first_filled, is_worded_row
-from graduation.tables.formats.stacking import Grid, Stack
+from graduation.tables.formats.stacking import RowShape, Stack
 
 # The lowest line of names stands at most this many lines of text above the rows.
 _REACH = 3
 
 
 @dataclass(frozen=True)
-class Heading:
+class Header:
     """`parts` holds the pieces of each column's name, from the top; it is empty without names.
 
     `start` counts the records before the first row, and `stub` the leading columns of labels.
@@ -36,7 +36,7 @@ def is_named(names: Row) -> bool:
     return sum(role_of(name) is not None for name in names) > 1
 
 
-def find_heading(records: list[Row], starts: list[int], grid: Grid) -> Heading:
+def find_heading(records: list[Row], starts: list[int], grid: RowShape) -> Header:
     """The heading of a table that begins at the first of `starts`, the lines that pass for rows."""
     numbered: list[int] = []
     for start in starts:
@@ -67,19 +67,19 @@ def find_heading(records: list[Row], starts: list[int], grid: Grid) -> Heading:
     if not fitting:
         misfits = [index for index in above[-1:] if is_named(records[index]) and not grid.blanks]
         parts = [[name] for index in misfits for name in records[index]]
-        return Heading(as_text(records[: min([*misfits, start])]), parts, start)
+        return Header(as_text(records[: min([*misfits, start])]), parts, start)
     lowest = _lowest_names(records, fitting, numbered, grid, stub)
     stack = Stack(records[:start], lowest, _bare(records[lowest], grid), grid, stub)
-    return Heading(stack.title(), stack.parts, start, stub, stairs)
+    return Header(stack.title(), stack.parts, start, stub, stairs)
 
 
-def _is_worded(row: Row, grid: Grid) -> bool:
+def _is_worded(row: Row, grid: RowShape) -> bool:
     cells = [row[column] for column in grid.numeric if 0 < column < len(row)]
     named = any(captions.has_meaning(cell) or captions.is_category(cell) for cell in cells)
     return not grid.blanks and not named and is_worded_row(row, grid.numeric)
 
 
-def _only_seems_a_row(records: list[Row], index: int, numbered: list[int], grid: Grid) -> bool:
+def _only_seems_a_row(records: list[Row], index: int, numbered: list[int], grid: RowShape) -> bool:
     """Whether a line of numbers is part of the heading: years, ages, or the ends of age groups."""
     row = records[index]
     lead = first_filled(row)
@@ -102,7 +102,7 @@ def _only_seems_a_row(records: list[Row], index: int, numbered: list[int], grid:
     return cornered and not any(labels) and not any(upper[: len(labels)])
 
 
-def _fits(row: Row, first: Row, grid: Grid, stub: int) -> bool:
+def _fits(row: Row, first: Row, grid: RowShape, stub: int) -> bool:
     """Whether a line has names for the cells of the first row."""
     if all(map(numerals.is_value, " ".join(row).split())):
         return False
@@ -119,7 +119,7 @@ def _fits(row: Row, first: Row, grid: Grid, stub: int) -> bool:
 
 
 def _lowest_names(
-    records: list[Row], fitting: list[int], numbered: list[int], grid: Grid, stub: int
+    records: list[Row], fitting: list[int], numbered: list[int], grid: RowShape, stub: int
 ) -> int:
     """The lowest line that tells the columns apart. Units or a translation may stand under it."""
     if len(fitting) == 1:
@@ -152,7 +152,7 @@ def _is_lead_in(cell: str) -> bool:
     return cell == "#" or cell.endswith(":")
 
 
-def _bare(row: Row, grid: Grid) -> Row:
+def _bare(row: Row, grid: RowShape) -> Row:
     names = row[1:] if _is_lead_in(row[0]) and len(row) > grid.width else [*row]
     names[0] = names[0].lstrip("# ")
     # R leaves out the name of its column of row names.

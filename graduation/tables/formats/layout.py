@@ -8,9 +8,9 @@ from functools import cached_property
 from graduation.errors import InputError
 from graduation.tables.cells import numerals
 from graduation.tables.cells.names import role_of
-from graduation.tables.formats.heading import Heading, find_heading, is_named
+from graduation.tables.formats.heading import Header, find_heading, is_named
 from graduation.tables.formats.rows import JUDGED_CELLS, Row, is_data
-from graduation.tables.formats.stacking import Grid
+from graduation.tables.formats.stacking import RowShape
 
 HEAD_LINES = 300
 BLANKS = " "
@@ -29,7 +29,7 @@ class Layout:
     """
 
     separator: str
-    heading: Heading
+    heading: Header
     width: int
     numeric: tuple[int, ...]
     passed: tuple[int, ...]
@@ -81,7 +81,7 @@ def find_layout(records: list[Row], separator: str) -> Layout | None:
     return Layout(separator, heading, width, numeric, passed, ragged, merit)
 
 
-def _grid(records: list[Row], blanks: bool) -> Grid | None:
+def _grid(records: list[Row], blanks: bool) -> RowShape | None:
     valued = [row for row in records if any(map(numerals.is_value, row[:JUDGED_CELLS]))]
     valued = [row for row in valued if not row[0].startswith("#")] or valued
     if not valued:
@@ -97,10 +97,10 @@ def _grid(records: list[Row], blanks: bool) -> Grid | None:
         > sum(row[column] != "" for row in typical)
     )
     rows = [row for row in typical if is_data(row, numeric)]
-    return Grid(width, numeric, rows or typical, blanks) if numeric else None
+    return RowShape(width, numeric, rows or typical, blanks) if numeric else None
 
 
-def _could_start(row: Row, grid: Grid) -> bool:
+def _could_start(row: Row, grid: RowShape) -> bool:
     # Any title splits at its blanks, and may then have a number in the right place.
     if grid.blanks and len(row) != grid.width:
         return bool(row) and all(map(numerals.is_value, row))
@@ -109,7 +109,9 @@ def _could_start(row: Row, grid: Grid) -> bool:
     return is_data(row, grid.numeric) and (not alone or placed)
 
 
-def _heading(records: list[Row], starts: list[int], grid: Grid) -> tuple[Heading, tuple[int, ...]]:
+def _heading(
+    records: list[Row], starts: list[int], grid: RowShape
+) -> tuple[Header, tuple[int, ...]]:
     """A preamble may have a few lines that pass for rows; the names show the true start."""
 
     def is_full(index: int) -> bool:

@@ -9,7 +9,7 @@ from graduation.tables.formats.rows import JUDGED_CELLS, Row, as_text, first_fil
 
 
 @dataclass(frozen=True)
-class Grid:
+class RowShape:
     """What the rows show of the columns. `blanks` is set where blanks separate the cells."""
 
     width: int
@@ -39,7 +39,9 @@ class Grid:
 class Stack:
     """The names, built outwards from their lowest line. What they do not take is the title."""
 
-    def __init__(self, lines: list[Row], lowest: int, names: Row, grid: Grid, stub: int) -> None:
+    def __init__(
+        self, lines: list[Row], lowest: int, names: Row, grid: RowShape, stub: int
+    ) -> None:
         self.parts = [[name] if name else [] for name in names]
         self._rest = [line + [""] * (len(names) - len(line)) for line in lines]
         self._rest[lowest] = []
