@@ -19,11 +19,14 @@ MEAN_AGE = 24 + np.cumsum(0.02 + 0.04 * SHOCKS[0] + 0.03 * SHOCKS[1])
 AHEAD = 8
 
 
+def gamma_parameters(mean_age):
+    return np.column_stack([np.exp(LOG_TOTAL), mean_age, np.full(300, 25), mean_age - 1])
+
+
 @cache
 def projection(*level):
-    parameters = np.column_stack([np.exp(LOG_TOTAL), MEAN_AGE, np.full(300, 25), MEAN_AGE - 1])
     options = {"level": level[0]} if level else {}
-    return project_curves(YEARS, parameters, AHEAD, curve="gamma", **options)
+    return project_curves(YEARS, gamma_parameters(MEAN_AGE), AHEAD, curve="gamma", **options)
 
 
 def forecast(series, order, drift=False):
@@ -38,12 +41,9 @@ def total_law():
     return stats.norm(centre, np.sqrt(variance))
 
 
-def mean_age_law():
+def mean_age_law(past=MEAN_AGE):
     """With the mean and the variance of an even mixture of the two models' forecasts."""
-    (one, first), (other, second) = (
-        forecast(MEAN_AGE, (0, 1, 1), True),
-        forecast(MEAN_AGE, (1, 1, 1)),
-    )
+    (one, first), (other, second) = forecast(past, (0, 1, 1), True), forecast(past, (1, 1, 1))
     return stats.norm((one + other) / 2, np.sqrt((first + second) / 2 + (one - other) ** 2 / 4))
 
 
@@ -75,3 +75,9 @@ def test_limits_of_rates_join_the_errors_of_level_and_timing(asked):
     of_total, of_mean = total_law().std()[0], by_mean * mean_age_law().std()[0]
     sd = np.sqrt(of_total**2 + of_mean**2 + 2 * 0.8 * of_total * of_mean)
     assert_reach(np.log(future.rates(ages))[:, 0], stats.norm(0, sd), level, 0.08)
+
+
+def test_limits_widen_where_the_models_of_the_mean_age_disagree():
+    turning = MEAN_AGE - 0.1 * np.maximum(YEARS - 1985, 0)
+    future = project_curves(YEARS, gamma_parameters(turning), AHEAD, curve="gamma")
+    assert_reach(future.mean_age.T, mean_age_law(turning), 0.95, 0.03)

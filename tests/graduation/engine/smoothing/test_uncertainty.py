@@ -79,6 +79,13 @@ def test_an_average_passes_on_the_noise_that_its_residuals_show(weights, gaps, l
     assert_allclose(test.p, stats.chi2.sf(((ratio - null[0]) / null[1]) ** 2, 1), rtol=1e-5)
 
 
+def test_a_long_series_gets_its_freedom_from_simulated_noise():
+    y = np.random.default_rng(1).normal(size=700)
+    mixing = np.eye(700) - matrix_of(optimal_weights(4, 2, 2, 700).table, 700)
+    sigma = np.linalg.norm(mixing @ y) / np.linalg.norm(mixing)
+    assert_allclose(graduate(y, **FIXED).diagnostics.residual_sd, sigma, rtol=0.004)
+
+
 def test_musgraves_tails_have_their_own_errors():
     table = musgrave_weights(TABLE.main)
     smoother, y = matrix_of(table.table, LENGTH), series()
@@ -182,14 +189,29 @@ def test_whittaker_on_counts_against_laplaces_approximation():
     assert ratios.min() > 0.99 and np.median(ratios) < 1.1
 
 
-def test_a_blend_of_a_straight_line_has_nearly_the_errors_of_poisson_regression():
-    exposure = 1e4 * EXPOSURE
-    design = np.column_stack([np.ones(LENGTH), X])
+@pytest.mark.parametrize(("method", "size", "most"), [("best", 1e4, 1.4), ("average", 15, 2)])
+def test_no_graduation_of_a_straight_line_beats_poisson_regression(method, size, most):
+    """Among few events an average leans on a fitted curve, and must own up to that one's error."""
+    exposure, design = size * EXPOSURE, np.vander(X, 2)
     covariance = np.linalg.inv(design.T * exposure * GOMPERTZ @ design)
-    line = GOMPERTZ * np.sqrt(np.sum(design @ covariance * design, axis=1))
-    ratios = graduate(events=exposure * GOMPERTZ, exposure=exposure, method="best").se / line
-    # No member can beat the line itself, and the supple ones add a little.
-    assert ratios.min() > 0.99 and np.median(ratios) < 1.4
+    least = GOMPERTZ * np.sqrt(np.sum(design @ covariance * design, axis=1))
+    data = {"events": exposure * GOMPERTZ, "exposure": exposure}
+    ratios = graduate(**data, log=True, method=method, **FIXED).se / least
+    assert ratios.min() > 0.99 and np.median(ratios) < most
+
+
+def test_a_blend_has_at_least_the_variance_of_the_mixture_of_its_members():
+    y = np.sin(X / 6) + np.random.default_rng(0).normal(0, 0.03, LENGTH)
+    good, hopeless = {"a": 7, "degree": 3, "z": 3}, {"a": 18, "degree": 1, "z": 1}
+    blend, others = (graduate(y, method="best", **average) for average in (good, hopeless))
+    share = blend.settings.shares["average"]
+    assert share > 0.1 and others.settings.shares["average"] == 0
+    members, shares = (graduate(y, **good), others), np.array([share, 1 - share])
+    variance = shares @ [m.se**2 + (m.graduated - blend.graduated) ** 2 for m in members]
+    ratios = blend.se / np.sqrt(variance)
+    assert ratios.min() > 0.999 and np.median(ratios) < 1.1
+    parameters = shares @ [member.diagnostics.effective_parameters for member in members]
+    assert_allclose(blend.diagnostics.effective_parameters, parameters)
 
 
 @pytest.mark.parametrize("log", [False, True])
