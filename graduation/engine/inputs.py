@@ -1,12 +1,13 @@
 """The one way in for a caller's arrays and levels."""
 
-import warnings
+from numbers import Real
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from graduation.arrays import Floats
+from graduation.arrays import Floats, Ints
 from graduation.errors import InputError
 
 
@@ -18,22 +19,36 @@ def numbers(name: str, values: ArrayLike | None, *, copy: bool = True) -> Floats
     if type(values) is np.ndarray and values.dtype == np.float64:
         return values.copy() if copy else values
     try:
-        with warnings.catch_warnings(action="error", category=np.exceptions.ComplexWarning):
-            return _converted(values)
-    except (TypeError, ValueError, OverflowError, np.exceptions.ComplexWarning):
+        return _converted(values)
+    except (TypeError, ValueError, OverflowError):
         raise InputError(f"{name} must be a rectangular array of real numbers.") from None
 
 
 def _converted(values: object) -> Floats:
-    if hasattr(values, "iloc"):
-        # pandas, whose NA is no float.
-        values = values.astype(object).where(values.notna(), None).to_numpy()  # type: ignore[attr-defined]
+    if isinstance(values, np.ma.MaskedArray):
+        return np.where(np.ma.getmaskarray(values), np.nan, _converted(np.ma.filled(values, 0)))
     rows = values if isinstance(values, list | tuple) else ()
-    if any(issubclass(kind, np.ma.MaskedArray) for kind in {type(values), *map(type, rows)}):
-        if rows:
-            return np.array([_converted(row) for row in rows])
-        return np.array(np.ma.filled(np.ma.asarray(values).astype(float), np.nan))
-    return np.array(values, dtype=float)
+    if any(issubclass(kind, np.ma.MaskedArray) for kind in set(map(type, rows))):
+        return np.array([_converted(row) for row in rows])
+    array = np.asarray(values)
+    if array.dtype == object:
+        return np.array([_cell(cell) for cell in array.flat], dtype=float).reshape(array.shape)
+    if array.dtype.kind in "mM":
+        return np.where(np.isnat(array), np.nan, array.astype(float))
+    if array.dtype.kind not in "biuf":
+        raise TypeError
+    return array.astype(float)
+
+
+def _cell(cell: Any) -> float:
+    if isinstance(cell, str | bytes | np.complexfloating):
+        raise TypeError
+    return np.nan if _is_missing(cell) else float(cell)
+
+
+def _is_missing(cell: object) -> bool:
+    # pandas is never imported, so its NA is known by name.
+    return cell is None or cell is np.ma.masked or type(cell).__name__ == "NAType" or cell != cell
 
 
 def row(name: str, values: ArrayLike) -> Floats:
@@ -43,8 +58,24 @@ def row(name: str, values: ArrayLike) -> Floats:
     return array
 
 
+def label_numbers(name: str, labels: ArrayLike) -> Ints:
+    """0, 1, ... for a row of labels, in their sorted order. None may be missing."""
+    try:
+        cells = np.asarray(labels, dtype=object)
+        missing = np.ma.is_masked(labels) or any(map(_is_missing, cells.flat))
+        if not missing and cells.ndim == 1:
+            return np.unique(np.asarray(labels), return_inverse=True)[1]
+    except (TypeError, ValueError):
+        missing = False
+    if missing:
+        raise InputError(f"some of {name} are missing.", mend="Give every one.")
+    raise InputError(f"{name} must be one row of numbers or of texts.")
+
+
 def normal_quantile(level: float) -> float:
     """How many standard errors an interval of this level reaches to each side."""
+    if not isinstance(level, Real | np.ndarray) or np.ndim(level):
+        raise InputError(f"the level must be a number, not {level!r}.")
     if not 0 < level < 1:
         raise InputError(f"the level must be between 0 and 1, not {level:g}.")
     return -NormalDist().inv_cdf((1 - level) / 2)

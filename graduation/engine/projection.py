@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from graduation.arrays import Floats
 from graduation.engine.arima import ArimaFit, ConstantSeriesError, fit_arima
 from graduation.engine.curves import Curve, find_curve
+from graduation.engine.curves.curve import Role
 from graduation.engine.fitting import CurveFits
 from graduation.engine.inputs import normal_quantile, numbers, row
 from graduation.engine.results import Result, result
@@ -23,7 +24,7 @@ MOST_YEARS_AHEAD = 100
 LONGEST_GAP = 5
 # The largest (mean - mode) / standard deviation that each family can have, less a margin.
 SKEW_LIMITS = {"hadwiger": 0.717, "gamma": 0.99}
-_MEANINGS = ("total", "mean", "variance", "mode")
+_ROLES: tuple[Role, ...] = ("total", "mean", "variance", "mode")
 _LEVEL = ((0, 1, 1), False)
 # Only the mean age has kept a trend for decades; one in the total would be carried on wrongly.
 _MODELS = ([_LEVEL], [((0, 1, 1), True), ((1, 1, 1), False)], [_LEVEL], [_LEVEL])
@@ -68,7 +69,9 @@ class Projection(Result):
         The projection's own `misfit` is added to them all, and so is the one given here, a value
         for each age. No rate goes below zero.
         """
-        ages = numbers("the ages", ages)
+        ages, misfit = numbers("the ages", ages), numbers("the misfit", misfit)
+        if misfit.size > 1 and misfit.shape[-1:] != ages.shape[-1:]:
+            raise InputError(f"the misfit has shape {misfit.shape}, and the ages {ages.shape}.")
         lasting = np.vectorize(lambda age: self.misfit.get(age, 0.0), otypes=[float])(ages)
         noise = np.random.default_rng(_SEED).multivariate_normal(
             np.zeros(4), self._correlation, _DRAWS
@@ -83,7 +86,7 @@ class Projection(Result):
         central = self.curve.values(self.parameters, ages)
         lower, upper = np.stack(limits, axis=1)
         curves = np.array([central, np.minimum(lower, central), np.maximum(upper, central)])
-        central, lower, upper = np.maximum(curves + lasting + numbers("the misfit", misfit), 0)
+        central, lower, upper = np.maximum(curves + lasting + misfit, 0)
         return central, lower, upper
 
     def _facts(self) -> dict[str, object]:
@@ -168,6 +171,9 @@ def project_curves(
     curve = curve if fits is None else fits.curve.name
     if curve not in SKEW_LIMITS:
         raise InputError(f"the curve {curve} cannot be projected.", mend="Use hadwiger or gamma.")
+    if fits is not None and fits.curve != find_curve(curve):
+        cause = f"a curve of your own cannot be projected, though it is named {curve}."
+        raise InputError(cause, mend="Fit the built-in hadwiger or gamma.")
     if not 1 <= ahead <= MOST_YEARS_AHEAD:
         raise LimitError(f"a projection runs from 1 to {MOST_YEARS_AHEAD} years ahead.")
     reach = normal_quantile(level) * np.array([0, -1, 1])
@@ -217,7 +223,8 @@ def _refuse_gamma_parameters(values: Floats) -> None:
 
 
 def _transformed(curve: Curve, parameters: Floats) -> Floats:
-    total, mean, variance, mode = (parameters[:, curve.meanings.index(m)] for m in _MEANINGS)
+    columns = dict(zip(map(curve.roles.get, curve.parameters), parameters.T, strict=True))
+    total, mean, variance, mode = (columns[role] for role in _ROLES)
     with np.errstate(all="ignore"):
         skew = np.clip((mean - mode) / np.sqrt(variance) / SKEW_LIMITS[curve.name], -0.99, 0.99)
         return np.array([np.log(total), mean, np.log(variance), np.arctanh(skew)])
@@ -226,8 +233,8 @@ def _transformed(curve: Curve, parameters: Floats) -> Floats:
 def _plain(curve: Curve, transformed: Floats) -> Floats:
     log_total, mean, log_variance, skew = transformed.T
     mode = mean - np.tanh(skew) * SKEW_LIMITS[curve.name] * np.exp(log_variance / 2)
-    named = dict(zip(_MEANINGS, (np.exp(log_total), mean, np.exp(log_variance), mode), strict=True))
-    return np.column_stack([named[meaning] for meaning in curve.meanings])
+    named = dict(zip(_ROLES, (np.exp(log_total), mean, np.exp(log_variance), mode), strict=True))
+    return np.column_stack([named[curve.roles[name]] for name in curve.parameters])
 
 
 def _yearly(years: Floats, series: Floats) -> tuple[Floats, Floats, Floats]:

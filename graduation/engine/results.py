@@ -44,6 +44,20 @@ class Result:
         return hash(repr(self))
 
 
+class Record(Result):
+    """A small result, whose table is one row of its fields."""
+
+    def _fields(self) -> dict[str, object]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
+
+    def _facts(self) -> dict[str, object]:
+        return {name: value for name, value in self._fields().items() if name != "verdict"}
+
+    def _columns(self) -> dict[str, Any]:
+        cells = self._fields().items()
+        return {name: [v if v is None or np.isscalar(v) else str(v)] for name, v in cells}
+
+
 def _same(one: Any, other: Any) -> bool:
     """By value, and NaN equals NaN, so that a copy equals its original."""
     if one is other:

@@ -1,6 +1,5 @@
 """A fitted ARIMA model, with everything that NAG's G13AEF returns."""
 
-from dataclasses import dataclass
 from enum import StrEnum
 from math import log, nan, pi
 from typing import Any, Literal
@@ -14,7 +13,7 @@ from graduation.engine.arima.model import ArimaModel, ArimaOrders
 from graduation.engine.arima.residual_checks import ResidualCheck, check_residuals
 from graduation.engine.arima.state import ArimaForecast, ArimaState, state_set
 from graduation.engine.arima.sum_of_squares import DifferencedSeries, Filter
-from graduation.engine.results import Result, result
+from graduation.engine.results import Record, Result, result
 
 Method = Literal["ls", "ml"]
 BOUNDARY_ROOT = 1.001
@@ -29,8 +28,8 @@ class ParameterVerdict(StrEnum):
     AT_BOUNDARY = "at_boundary"
 
 
-@dataclass(frozen=True)
-class ArimaCandidate:
+@result
+class ArimaCandidate(Record):
     """A model that was tried when orders were chosen; `aicc` is infinite if it was unusable."""
 
     orders: ArimaOrders

@@ -168,6 +168,7 @@ BETA = Curve(
     to_textbook=_textbook,
     bounds={"B": (-np.inf, 1e7)},
     positive=("R", "S"),
+    roles={"R": "total", "M": "mode", "Y": "mean", "S": "variance"},
 )
 
 BETA_TO_50 = Curve(
@@ -182,4 +183,5 @@ BETA_TO_50 = Curve(
     total_and_mean=BETA.total_and_mean,
     to_textbook=_textbook_to_50,
     positive=BETA.positive,
+    roles=BETA.roles,
 )

@@ -1,8 +1,8 @@
 """What the fitting engine needs to know about a family of curves."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import field
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,16 +11,26 @@ from graduation.arrays import Bools, Floats
 from graduation.engine.curves.moments import Moments
 from graduation.engine.inputs import numbers
 from graduation.engine.results import Result, result
+from graduation.errors import InputError
 
 
-@dataclass(frozen=True)
-class Start:
+@result
+class Start(Result):
     """Start values (..., k), and where moments had to stand in for the curve's own rule."""
 
     parameters: Floats
     from_moments: Bools
 
+    def _facts(self) -> dict[str, object]:
+        return {"sets": np.size(self.from_moments), "from_moments": np.sum(self.from_moments)}
 
+    def _columns(self) -> dict[str, Any]:
+        sets = self.parameters.reshape(-1, self.parameters.shape[-1])
+        columns = {f"p{number}": column for number, column in enumerate(sets.T, 1)}
+        return columns | {"from_moments": np.ravel(self.from_moments)}
+
+
+Role = Literal["total", "mean", "variance", "mode"]
 Function = Callable[[Floats, Floats], Floats]
 Derivatives = Callable[[Floats, Floats], tuple[Floats, Sequence[Floats]]]
 StartRule = Callable[[Floats, Floats, Floats | None], Start]
@@ -54,7 +64,12 @@ class Curve(Result):
     positive: tuple[str, ...] = ()
     """The parameters that cannot reach zero, and are pooled as logarithms."""
     humped: bool = True
-    """Whether it rises and falls, so that the data must show most of it to tell its total."""
+    """Whether it rises and falls, so that the data must show most of it to tell its total.
+
+    A curve that does not, as a law of mortality, has no total or mean age but `total_and_mean`'s.
+    """
+    roles: Mapping[str, Role] = field(default_factory=dict)
+    """The parameters that are such figures of the whole curve. `meanings` are only for show."""
 
     @property
     def has_start(self) -> bool:
@@ -64,24 +79,28 @@ class Curve(Result):
     def values(self, parameters: ArrayLike, x: ArrayLike) -> Floats:
         """The curve (..., n) at x, which is (n,) or (..., n)."""
         with np.errstate(all="ignore"):
-            return self.function(_against_x(parameters), numbers("x", x, copy=False))
+            return self.function(self._against_x(parameters), numbers("x", x, copy=False))
 
     def values_and_jacobian(self, parameters: ArrayLike, x: ArrayLike) -> tuple[Floats, Floats]:
         """The curve (..., n) and its derivatives (..., n, k)."""
         with np.errstate(all="ignore"):
-            values, columns = self.derivatives(_against_x(parameters), numbers("x", x, copy=False))
+            values, columns = self.derivatives(
+                self._against_x(parameters), numbers("x", x, copy=False)
+            )
         return values, np.stack(columns, axis=-1)
 
     def start(self, ages: ArrayLike, rates: ArrayLike, exposures: ArrayLike | None = None) -> Start:
         """Start values for rates (..., n) at single ages; a NaN rate is left out."""
         ages, rates = numbers("the ages", ages), numbers("the rates", rates)
+        if not rates.ndim or ages.shape[-1:] != rates.shape[-1:]:
+            raise InputError(f"the rates have shape {rates.shape}, and the ages {ages.shape}.")
         if exposures is not None:
             exposures = numbers("the exposures", exposures)
         with np.errstate(all="ignore"):
             if self.start_rule is not None:
                 return self.start_rule(ages, rates, exposures)
             if self.guesses is None:
-                raise ValueError(f"the curve {self.name} has no rule for start values")
+                raise InputError(f"the curve {self.name} has no rule for start values.")
             first = np.stack(self.guesses(Moments.of(ages, rates))[0], axis=-1)
         return Start(first, np.zeros(first.shape[:-1], dtype=bool))
 
@@ -90,14 +109,29 @@ class Curve(Result):
         if self.to_textbook is None:
             return {}
         with np.errstate(all="ignore"):
-            return dict(self.to_textbook(_first(parameters)))
+            return dict(self.to_textbook(self._first(parameters)))
 
     def mirrored(self, parameters: ArrayLike) -> Bools:
         """Whether the curve is the mirror image of a textbook one, with its mean below its mode."""
-        first = _first(parameters)
+        first = self._first(parameters)
         if self.skew is None:
             return np.zeros(first.shape[1:], dtype=bool)
         return self.skew(first) < 0
+
+    def _checked(self, parameters: ArrayLike, *, copy: bool) -> Floats:
+        array = numbers("the parameters", parameters, copy=copy)
+        if array.shape[-1:] != (len(self.parameters),):
+            cause = f"the parameters of the curve {self.name} have shape {array.shape}."
+            raise InputError(cause, mend=f"Give one each for {', '.join(self.parameters)}.")
+        return array
+
+    def _first(self, parameters: ArrayLike) -> Floats:
+        return np.moveaxis(self._checked(parameters, copy=True), -1, 0)
+
+    def _against_x(self, parameters: ArrayLike) -> Floats:
+        array = self._checked(parameters, copy=False)
+        # One set unpacks into scalars, which are several times cheaper than arrays of one element.
+        return array if array.ndim == 1 else self._first(array)[..., None]
 
     def __hash__(self) -> int:
         return hash(self.name)
@@ -110,13 +144,3 @@ class Curve(Result):
             "parameter": self.parameters,
             "meaning": self.meanings or [""] * len(self.parameters),
         }
-
-
-def _first(parameters: ArrayLike) -> Floats:
-    return np.moveaxis(numbers("the parameters", parameters), -1, 0)
-
-
-def _against_x(parameters: ArrayLike) -> Floats:
-    array = numbers("the parameters", parameters, copy=False)
-    # One set unpacks into scalars, which are several times cheaper than arrays of one element.
-    return array if array.ndim == 1 else _first(array)[..., None]

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from graduation.arrays import Floats
 from graduation.engine.curves.curve import Curve, Start
 from graduation.engine.curves.differences import partial_derivative
+from graduation.engine.inputs import numbers
 from graduation.errors import InputError
 
 PlainFunction = Callable[[Floats, Floats], ArrayLike]
@@ -80,7 +81,7 @@ class _Plain:
 
     def values(self, p: Floats, x: Floats) -> Floats:
         # Copies, because a function that changes its arguments must not change the fit.
-        values = np.asarray(self.curve(p.copy(), x.copy()), dtype=float)
+        values = numbers("the curve's values", self.curve(p.copy(), x.copy()), copy=False)
         if values.shape == x.shape:
             return values
         if values.ndim:
@@ -108,10 +109,10 @@ class _Plain:
 
     def _columns(self, given: ArrayLike, size: int) -> Floats:
         if isinstance(given, list | tuple) and len(given) == self.count:
-            parts = [np.asarray(part, dtype=float) for part in given]
+            parts = [numbers("the gradient", part, copy=False) for part in given]
             if all(part.shape in {(), (size,)} for part in parts):
                 return np.stack([np.broadcast_to(part, size) for part in parts])
-        array = np.asarray(given, dtype=float)
+        array = numbers("the gradient", given, copy=False)
         if array.shape == (size, self.count):
             return array.T
         if array.shape == (self.count, size) or (self.count == 1 and array.shape == (size,)):
@@ -127,7 +128,7 @@ class _Plain:
             if not known.any():
                 continue
             held = None if exposures is None else np.broadcast_to(exposures, rates.shape)[at][known]
-            found = np.asarray(self.start(ages[at][known], rates[at][known], held), dtype=float)
+            found = numbers("the start values", self.start(ages[at][known], rates[at][known], held))
             if found.size != self.count:
                 raise _wrong_shape("start", found, f"{self.count} start values")
             starts[at] = found.ravel()

@@ -101,4 +101,5 @@ GAMMA = Curve(
     to_textbook=_textbook,
     skew=_skew,
     positive=("R", "S"),
+    roles={"R": "total", "Y": "mean", "S": "variance", "M": "mode"},
 )

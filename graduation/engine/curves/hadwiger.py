@@ -109,4 +109,5 @@ HADWIGER = Curve(
     to_textbook=_textbook,
     skew=_skew,
     positive=("R", "S"),
+    roles={"R": "total", "S": "variance", "M": "mode", "D": "mean"},
 )

@@ -53,4 +53,5 @@ PERISTERA_KOSTAKI = Curve(
     guesses=_guesses,
     total_and_mean=_total_and_mean,
     positive=("C", "S1", "S2"),
+    roles={"M": "mode"},
 )

@@ -84,6 +84,19 @@ def _refuse_unlike(candidates: Sequence[CurveFits]) -> None:
         cause = f"the AICs of different methods ({', '.join(methods)}) cannot be compared."
         raise InputError(cause, mend="Fit every curve by the same method.")
     data = [fits.schedules for fits in candidates if fits.schedules is not None]
-    if len(set(map(len, candidates))) > 1 or any(each != data[0] for each in data):
+    unlike = len(set(map(len, candidates))) > 1 or any(each != data[0] for each in data)
+    if unlike or _unlike_points(candidates):
         cause = "the fits are of different data, so their AICs cannot be compared."
         raise InputError(cause, mend="Fit every curve to the same schedules.")
+
+
+def _unlike_points(candidates: Sequence[CurveFits]) -> bool:
+    """Whether a fit by `fit_curve` used other points or weights than the rest, in any order."""
+    used = [fits._points for fits in candidates if fits._points is not None]
+    if not used:
+        return False
+    for data in (fits.schedules for fits in candidates if fits.schedules is not None):
+        rates, weights = data.weighted("ols")
+        used.append(np.array([data.ages, rates[0], weights[0]])[:, weights[0] > 0])
+    first, *others = (points[:, np.lexsort(points)] for points in used)
+    return not all(np.array_equal(points, first) for points in others)

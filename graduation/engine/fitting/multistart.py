@@ -47,7 +47,8 @@ class CurveSetup:
         if first.shape != (len(names),):
             cause = f"there are {first.size} start values for {len(names)} parameters."
             raise InputError(cause, mend=f"Give one each for {listed}.")
-        if not np.isfinite([*fixed.values(), *([] if start is None else first)]).all():
+        held = numbers("the fixed values", list(fixed.values()))
+        if held.ndim != 1 or not np.isfinite([*held, *([] if start is None else first)]).all():
             raise InputError("start values and fixed values must be finite numbers.")
         return cls(curve, first, np.array([fixed.get(name, np.nan) for name in names], float))
 
@@ -83,11 +84,11 @@ class CurveSetup:
 
     def _suited(self, moments: Moments) -> Moments:
         """Moments that agree with the fixed parameters, so that guesses stay possible curves."""
-        for meaning, value in zip(self.curve.meanings, self.fixed_values, strict=False):
-            same = np.full_like(moments.mean, value)
-            if not np.isnan(value) and meaning == "variance":
+        for name, value in zip(self.curve.parameters, self.fixed_values, strict=True):
+            role, same = self.curve.roles.get(name), np.full_like(moments.mean, value)
+            if not np.isnan(value) and role == "variance":
                 moments = replace(moments, variance=same)
-            elif not np.isnan(value) and meaning in ("mean", "mode"):
+            elif not np.isnan(value) and role in ("mean", "mode"):
                 moments = replace(moments, mean=same, third=0 * same)
         return moments
 

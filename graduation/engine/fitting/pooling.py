@@ -19,6 +19,7 @@ from graduation.engine.fitting.schedules import Schedules
 from graduation.engine.fitting.small_systems import diagonal, dot, inverse, times
 from graduation.engine.fitting.summary import Estimates
 from graduation.engine.fitting.verdicts import Status
+from graduation.engine.inputs import label_numbers
 from graduation.errors import InputError
 
 # Before the data speak, regions are taken to differ mostly in level (by this share) and in timing
@@ -38,12 +39,10 @@ _IMPLAUSIBLE_ZERO = 10.0
 
 
 def pool_numbers(pools: ArrayLike, count: int) -> Ints:
-    labels = np.asarray(pools)
-    if labels.shape != (count,):
-        raise InputError(f"there are {labels.size} pool labels for {count} schedules.")
-    if np.ma.is_masked(pools):
-        raise InputError("some pool labels are masked.", mend="Give every schedule a pool.")
-    return np.unique(labels, return_inverse=True)[1]
+    numbers = label_numbers("the pool labels", pools)
+    if len(numbers) != count:
+        raise InputError(f"there are {len(numbers)} pool labels for {count} schedules.")
+    return numbers
 
 
 def pool_schedules(model: CurveSetup, schedules: Schedules, pools: Ints) -> tuple[Estimates, Bools]:

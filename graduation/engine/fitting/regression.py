@@ -100,7 +100,7 @@ def _fit(model: CurveSetup, x: Floats, y: Floats, w: Floats) -> CurveFits:
         span,
     )
     arrays: list[Any] = [np.array([item]) for item in (*row, *[np.nan] * 4)]
-    return CurveFits(model.curve, "ols", *arrays)
+    return CurveFits(model.curve, "ols", *arrays, _points=np.array([x, y, w]))  # type: ignore[misc]
 
 
 def _search(model: CurveSetup, x: Floats, y: Floats, w: Floats) -> tuple[Minima, Floats | None]:

@@ -48,6 +48,8 @@ class CurveFits(Result):
     mean_age: Floats
     mean_age_se: Floats
     schedules: Schedules | None = None
+    _points: Floats | None = None
+    """The x, y and weights (3, n) that `fit_curve` used."""
 
     def __len__(self) -> int:
         return len(self.status)
@@ -108,4 +110,4 @@ class CurveFits(Result):
         return {"converged": self.converged} | with_own_names(own, {"converged", *ours}) | ours
 
 
-_ARRAYS = [field.name for field in fields(CurveFits)[2:-1]]
+_ARRAYS = [field.name for field in fields(CurveFits)[2:-2]]

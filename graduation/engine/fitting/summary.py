@@ -146,6 +146,8 @@ def _ages_used(schedules: Schedules, used: Bools) -> Floats:
 def _total_and_mean(problem: Batch, p: Floats, covariance: Floats) -> list[Floats]:
     """Total fertility and mean age, each followed by its standard error by the delta method."""
     curve = problem.curve
+    if curve.total_and_mean is None and not curve.humped:
+        return [np.full(problem.size, np.nan)] * 4
     values, slopes = (
         _by_sums(curve, p, problem.x) if curve.total_and_mean is None else _own(curve, p)
     )

@@ -1,6 +1,5 @@
 """Polynomial regression, and the variation between classes split into trend components."""
 
-from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
@@ -12,14 +11,14 @@ from graduation.engine.polynomials.orthonormal import (
     OrthonormalPolynomials,
     orthonormal_polynomials,
 )
-from graduation.engine.results import Result, result
+from graduation.engine.results import Record, Result, result
 from graduation.errors import InputError, LimitError
 
 _VALUES_AT_ONCE = 10_000_000
 
 
-@dataclass(frozen=True)
-class Variation:
+@result
+class Variation(Record):
     """A line of the analysis of variance; `f` and `p_value` are NaN where there is no test."""
 
     sum_of_squares: float

@@ -1,13 +1,12 @@
 """The actuary's checks of a graduation."""
 
 import math
-from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
 
 from graduation.arrays import Floats
-from graduation.engine.results import Result, result
+from graduation.engine.results import Record, Result, result
 from graduation.engine.smoothing.linear_fit import LinearFit
 from graduation.engine.smoothing.nulls import null_distribution, von_neumann_ratio
 from graduation.engine.smoothing.scales import Measurements
@@ -17,8 +16,8 @@ _FEWEST_TESTED = 4
 _ROUNDING = 1e-11
 
 
-@dataclass(frozen=True)
-class ChiSquare:
+@result
+class ChiSquare(Record):
     """Pearson's statistic; `df` is its mean under this graduation, and `p` its upper tail."""
 
     statistic: float
@@ -27,8 +26,8 @@ class ChiSquare:
     verdict: str
 
 
-@dataclass(frozen=True)
-class Signs:
+@result
+class Signs(Record):
     """Observations above and below the graduation, with the two-sided binomial `p`."""
 
     positive: int
@@ -37,8 +36,8 @@ class Signs:
     verdict: str
 
 
-@dataclass(frozen=True)
-class Runs:
+@result
+class Runs(Record):
     """Runs of residuals of one sign; `p` is the chance of so few, by the normal approximation."""
 
     runs: int
@@ -47,8 +46,8 @@ class Runs:
     verdict: str
 
 
-@dataclass(frozen=True)
-class VonNeumann:
+@result
+class VonNeumann(Record):
     """The ratio, with its mean and SD if this graduation were applied to pure normal noise.
 
     `moments` says how those were found. `p` is two-sided, from the normal distribution.
@@ -62,8 +61,8 @@ class VonNeumann:
     verdict: str
 
 
-@dataclass(frozen=True)
-class Roughness:
+@result
+class Roughness(Record):
     """Sums of squared differences of this order on the scale smoothed, where none is missing."""
 
     order: int

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property, partial
 from typing import Any, Literal
 
@@ -10,15 +10,15 @@ import numpy as np
 
 from graduation.arrays import Bools, Floats
 from graduation.engine.inputs import normal_quantile
-from graduation.engine.results import Result, result
+from graduation.engine.results import Record, Result, result
 from graduation.engine.smoothing.diagnostics import Diagnostics
 
 Method = Literal["average", "whittaker", "best"]
 Tails = Literal["optimal", "musgrave", "arima"]
 
 
-@dataclass(frozen=True)
-class GraduationSettings:
+@result
+class GraduationSettings(Record):
     """What was done; a setting that had no part in it is None.
 
     `chosen` names the settings that were estimated from the data. Under the method "best", `a`,
@@ -37,6 +37,10 @@ class GraduationSettings:
     shares: dict[str, float] | None = None
     chosen: tuple[str, ...] = ()
     first_apart: bool = False
+
+    def _facts(self) -> dict[str, object]:
+        names = ("method", "log", "a", "degree", "z", "smoothing")
+        return {name: getattr(self, name) for name in names}
 
 
 @result
@@ -83,9 +87,7 @@ class Graduation(Result):
         return vars(self) | {"_diagnose": partial(copy, checks)}
 
     def _facts(self) -> dict[str, object]:
-        chosen = {name: getattr(self.settings, name) for name in ("a", "degree", "z", "smoothing")}
-        settings = {"method": self.settings.method, "log": self.settings.log, **chosen}
-        return {"points": len(self.graduated), **settings}
+        return {"points": len(self.graduated), **self.settings._facts()}
 
     def _columns(self) -> dict[str, Any]:
         lower, upper = self.interval()

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from graduation import InputError, Schedules, fit_schedules
+from graduation import InputError, Schedules, custom_curve, fit_schedules
 from graduation.engine.curves import CURVES
 from graduation.engine.projection import project_curves
 from tests.results import AGES, BIRTHS, WOMEN, YEARS, schedules
@@ -60,3 +60,10 @@ def test_gamma_parameters_are_never_read_as_hadwigers():
         project_curves(YEARS, fits.parameters, 1)
     with pytest.raises(InputError, match="of the curve gamma"):
         project_curves(YEARS, fits, 1, curve="hadwiger")
+
+
+def test_a_users_curve_is_not_taken_for_the_one_whose_name_it_has():
+    namesake = custom_curve(CURVES["hadwiger"].values, 4, name="gamma")
+    fits = fit_schedules(schedules(), namesake, start=[1.7, 28, 29, 29.5])
+    with pytest.raises(InputError, match="of your own"):
+        project_curves(YEARS, fits, 1)

@@ -237,6 +237,33 @@ def test_only_like_fits_are_compared():
         choose_curve([poisson, fit_schedules(data.take(slice(None, None, -1)), "gamma")])
 
 
+def test_regressions_are_compared_only_on_the_same_points():
+    x, y = np.arange(1.0, 7), np.array([3.1, 4.9, 7.2, 8.8, 11.1, 13.0])
+    line, level = custom_curve(results.line, 2), custom_curve(lambda p, x: p[0], 1)
+    flat = fit_curve(level, x, y, start=[1])
+    same = [
+        fit_curve(line, x[::-1], y[::-1], start=[0, 0]),
+        fit_schedules(Schedules.of(x, y), line, start=[0, 0]),
+    ]
+    assert [choose_curve([flat, fit]).chosen[0] for fit in same] == [1, 1]
+    for other in (
+        fit_curve(line, x, y / 10, start=[0, 0]),
+        fit_curve(line, x, y, weights=x, start=[0, 0]),
+        fit_schedules(Schedules.of(x, y / 10), line, start=[0, 0]),
+    ):
+        with pytest.raises(InputError, match="different data"):
+            choose_curve([flat, other])
+
+
+def test_a_law_of_mortality_has_no_total_or_mean_age():
+    gompertz = replace(custom_curve(lambda p, x: np.exp(p[0] + p[1] * x), 2), humped=False)
+    ages = np.arange(60, 90)
+    data = Schedules.of(ages, np.exp(-10 + 0.09 * ages), exposure=1000)
+    fits = fit_schedules(data, gompertz, start=[-9, 0.08])
+    assert fits.parameters[0] == pytest.approx([-10, 0.09], rel=1e-5)
+    assert np.isnan([fits.total, fits.mean_age]).all() and not fits.remarks[0]
+
+
 def test_the_rules_for_a_hump_are_its_familys_own():
     tail = Schedules.of(results.AGES, np.where(results.AGES > 33, results.BIRTHS[0] / 4000, np.nan))
     line = custom_curve(results.line, 2)
