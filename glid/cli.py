@@ -14,11 +14,14 @@ Examples (`glid samples` writes the files):
   glid verify
 """
 
-_COMMANDS = ("weights", "smooth", "trend", "arima", "moments", "verify")
+_COMMANDS = {
+    "weights": "glid.commands.weights.command",
+    "smooth": "glid.commands.smooth.command",
+    "read": "glid.commands.read",
+    "trend": "glid.commands.trend.command",
+    "arima": "glid.commands.arima.command",
+    "moments": "glid.commands.moments.command",
+    "verify": "glid.commands.verify.command",
+}
 
-program = Program(
-    "glid",
-    _DESCRIPTION,
-    "[COMMAND ...]",
-    {name: f"glid.commands.{name}.command" for name in _COMMANDS} | {"read": "glid.commands.read"},
-)
+program = Program("glid", _DESCRIPTION, "[COMMAND ...]", _COMMANDS)

@@ -120,6 +120,9 @@ def _ask_exposures(births: TableRequest) -> "tuple[TableRequest, SeriesSet]":
 
 
 def _show(found: "SeriesSet") -> None:
+    from graduation.terminal.reading import tell_account
+
+    tell_account(found)
     rows = found.rows
     held = "rates" if rows.events is None else "births"
     facts = [

@@ -22,7 +22,10 @@ def quoted(text: str, longest: int = 40) -> str:
 
 def listed(texts: list[str] | tuple[str, ...], most: int = 8) -> str:
     """The first few texts with commas between, for a message."""
-    shown = ", ".join(quoted(text)[1:-1] for text in texts[:most])
+    first = texts[:most]
+    # Labels that differ only towards their ends are not cut there.
+    longest = 40 if len(set(map(quoted, first))) == len(set(first)) else 160
+    shown = ", ".join(quoted(text, longest)[1:-1] for text in first)
     return shown if len(texts) <= most else f"{shown} and {len(texts) - most:,} more"
 
 

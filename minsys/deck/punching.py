@@ -53,6 +53,9 @@ class Punch:
     def __init__(self, table: SeriesSet, request: PunchRequest) -> None:
         self.table = table
         self.notes: list[str] = []
+        rows = table.rows
+        # A young open group reaches down from the age that it names.
+        self._age = np.where(rows.open_end < 0, rows.x + rows.width - 1, rows.x)
         exposures = None if request.rates_only else table.rows.exposure
         self._settings = _settings(request, self._ages(), exposed=exposures is not None)
         if len(table) > MOST_GROUPS * MOST_DATA_SETS:
@@ -94,7 +97,7 @@ class Punch:
         rows = slice(self.table.starts[index], self.table.starts[index + 1])
         ages = self._settings.ages
         values = np.zeros((len(self._blocks), len(ages)))
-        values[:, self.table.rows.x[rows].astype(int) - ages[0]] = [b[rows] for b in self._blocks]
+        values[:, self._age[rows].astype(int) - ages[0]] = [b[rows] for b in self._blocks]
         return [_field(value) for value in values.ravel().tolist()]
 
     def _ages(self) -> range:
@@ -104,9 +107,9 @@ class Punch:
             "a deck takes single whole ages only.",
             "Use minsys fit, which takes age groups too.",
         )
-        first, last = int(rows.x.min()), int(rows.x.max())
+        first, last = int(self._age.min()), int(self._age.max())
         self._refuse(
-            (rows.x < youngest) | (first > oldest) | (rows.x >= first + MOST_AGES),
+            (self._age < youngest) | (first > oldest) | (self._age >= first + MOST_AGES),
             f"a deck takes at most {MOST_AGES} ages, the first from {youngest} to {oldest}.",
             f"Choose ages with --where, as in --where {self.table.axis.name}=15..49.",
         )

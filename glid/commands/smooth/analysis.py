@@ -1,5 +1,6 @@
 """Graduating one series of a table."""
 
+import shlex
 from dataclasses import dataclass
 
 import numpy as np
@@ -85,11 +86,15 @@ def _refuse_unequal_groups(series: Series) -> None:
             f"{counted(int(rows.width[row]), 'year')} at {series.axis.label(rows.x[row])}"
             for row in (closed[0], odd[0])
         )
+        usual = closed[rows.width[closed] == np.median(rows.width[closed])]
+        usual = usual if len(usual) else odd
+        last = rows.x[usual[-1]] + rows.width[usual[-1]] - 1
+        widest = f"{series.axis.name}={rows.x[usual[0]]:g}..{last:g}"
         raise _fault(
             series,
             odd[0],
             f"the age groups are not evenly spaced: {first}, but {other}.",
-            f"Keep groups of one width, as with --where {series.axis.name}=FROM..TO.",
+            f"Keep groups of one width, as with --where {shlex.quote(widest)}",
         )
 
 

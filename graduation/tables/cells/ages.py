@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
-from graduation.tables.cells.folding import folded, parted
+from graduation.tables.cells.folding import folded, parted, uncoded
 from graduation.tables.cells.names import PER
 
 
@@ -23,12 +23,14 @@ OPEN_CLASS = Age(999, 1, 1)
 
 _UNITS = re.compile(
     r"\b(years?|yrs?|y|old|of|aged?|a?ar|ara|ars|jahr(e|en)?|jahrige|ans?|anos?|ann[io]|jaar|lata?"
-    r"|vuotta|alder|from|von|de|des|da|di)\b"
+    r"|olds|jahrige[nr]|aring[ae]r|arige?|jarigen?|vuotiaat|vuotta|alder|from|von|de|des|da|di)\b"
 )
 _INFANT = re.compile(r"((in|on) )?(1st|first)|a 1|infants?|(under|less than) one")
 _OPEN = re.compile(r"open( ended)?( class| interval| group)?")
 _SYMBOLS = (
     (r"(?<=\d)\s*v\.?$", ""),
+    # The hyphen of 15-year-olds joins words, and opens no group.
+    (r"(?<=\w)-(?=[^\W\d_]{2}| (bis|und|to|til|till|og|och) )", " "),
     (r"(?<=\d)(\s*[-–—−]\s*(?=[a-z]?\d)|[_t](?=\d))", " to "),
     (r"^\s*(?:[-–—−]|<=|≤)", " le "),
     (r"^\s*(?:>=|≥)|\+|[-–—−]\s*[w∞ω]$", " ge "),
@@ -62,6 +64,7 @@ _LONGEST_PHRASE = 4
 @lru_cache(maxsize=4096)
 def parse_age(text: str) -> Age | None:
     """Read "15 år", "Y15", "15-19", "12-", "110+", "Y_GE50", "In 1st year" and the like."""
+    text = uncoded(text)
     if len(text) > 60:
         return None
     if text.isascii() and text.isdigit():

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Literal
 
-from graduation.tables.cells.folding import folded
+from graduation.tables.cells.folding import folded, uncoded
 
 Sex = Literal["female", "male"]
 
@@ -45,12 +45,12 @@ _UNKNOWN = re.compile(
 
 def sex_of(label: str) -> Sex | None:
     """Of a word, which may stand after its code: "Females", "2 Kvinner"."""
-    return _SEXES.get(folded(label).lstrip("0123456789 "))
+    return _SEXES.get(folded(uncoded(label)).lstrip("0123456789 "))
 
 
 def sexes_of(labels: Sequence[str]) -> list[Sex | Literal["total"] | None]:
     """What each label means in a column that is known to hold sexes."""
-    words = [folded(label).removesuffix(" 0").removeprefix("sex ") for label in labels]
+    words = [folded(uncoded(label)).removesuffix(" 0").removeprefix("sex ") for label in labels]
     codes = next((codes for codes in _CODES if codes.keys() <= set(words)), _CODES[2])
     return [
         codes.get(word)
@@ -62,8 +62,8 @@ def sexes_of(labels: Sequence[str]) -> list[Sex | Literal["total"] | None]:
 
 def is_total(label: str) -> bool:
     """Whether the word can mean nothing else. Other totals are known by their numbers."""
-    return bool(_TOTAL.fullmatch(folded(label)))
+    return bool(_TOTAL.fullmatch(folded(uncoded(label))))
 
 
 def is_unknown(label: str) -> bool:
-    return bool(_UNKNOWN.fullmatch(folded(label)))
+    return bool(_UNKNOWN.fullmatch(folded(uncoded(label))))

@@ -25,6 +25,11 @@ _MONTH_NAMES = (
 )  # fmt: skip
 _MIDNIGHT = re.compile(r"[T ]0?0:00(:00(\.0+)?)?(Z|\+00:?00)?$| 12:00(:00)? AM$")
 _YEAR = r"(?P<year>[12]\d{3})"
+# A year or a run of years, as in 2018-2022, 2018/19 and 2018 to 2022.
+YEARS = (
+    r"(?<!\d)((?:1[6-9]|2[01])\d\d)"
+    r"(?:(?: ?[-–/_] ?| to | bis )((?:1[6-9]|2[01])\d\d|\d\d))?(?![\d.,])"
+)
 _FORMS = [
     re.compile(form)
     for form in (
@@ -90,3 +95,12 @@ def as_axis(dates: Sequence[When]) -> tuple[Kind, list[float]]:
     if kinds == {"quarter"} or quarterly:
         return "quarter", [when.year + (when.month - 1) // 3 / 4 for when in dates]
     return "month", [when.year + (when.month - 1) / 12 for when in dates]
+
+
+def years_in(text: str) -> range:
+    """The years that a heading or a label names; none for a month such as 2003-04."""
+    match = re.search(YEARS, text)
+    if match is None or (match[2] and len(match[2]) == 2 and parse_date(text, "dmy")):
+        return range(0)
+    first, last = match[1], match[2] or match[1]
+    return range(int(first), int(first[: 4 - len(last)] + last) + 1)

@@ -25,3 +25,9 @@ def folded(text: str) -> str:
 def parted(text: str) -> str:
     """With blanks between words that are run together, as in FemalePopulation or Year1."""
     return _JOINTS.sub(" ", text)
+
+
+def uncoded(text: str) -> str:
+    """The label of a cell that has its code in front, as SDMX writes "Y15T19: 15 to 19"."""
+    coded = ":" in text and re.fullmatch(r"[A-Z\d_.+-]+ ?:(?: |(?=.*[^\W\d_]))(.+)", text)
+    return coded[1] if coded else text

@@ -120,10 +120,13 @@ def role_among(text: str, roles: Sequence[Role] | None) -> Role | None:
 def match_name(wanted: str, names: Sequence[str]) -> list[int]:
     """The columns a user may mean: by exact name, in any case, by meaning, or by number."""
     everyday = {"year": "time", "age": "age", "sex": "sex"}.get(wanted.casefold())
+    # The file's heading may end in a footnote's mark, which the column's name has lost.
+    unmarked = re.sub(r"(?<=\D{3}) ?((foot)?note )?\d\d?$", "", folded(wanted)).strip()
     matches = (
         [name == wanted for name in names],
         [name.casefold() == wanted.casefold() for name in names],
         [folded(name) == folded(wanted) != "" for name in names],
+        [folded(name) == unmarked != "" for name in names],
         [everyday is not None and role_of(name) == everyday for name in names],
         [str(number) == wanted for number in range(1, len(names) + 1)],
     )

@@ -46,6 +46,7 @@ def _unmarked(texts: Row, marks: set[str], stem_form: str) -> Row:
         stem
         if match
         and uses[stem] == 1
+        and not any(other != text and other.startswith(text) for other in texts)
         and set(match[1].split(",")) <= marks
         and re.search(stem_form, stem)
         and not re.search(_COUNTING, stem)

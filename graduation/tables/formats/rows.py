@@ -20,7 +20,7 @@ def is_data(row: Row, numeric: tuple[int, ...]) -> bool:
     values = sum(map(numerals.is_value, judged))
     words = sum(cell != "" for cell in judged) - values
     lead = row[0].strip() if row else ""
-    labelled = 0 not in numeric and len(row) > 2 and values == len(numeric)
+    labelled = 0 not in numeric and values == len(numeric) and (len(row) > 2 or is_position(lead))
     if not labelled and _NOTE_START.match(lead):
         return False
     dashes = len(row) > 1 and numerals.DASHES.intersection(judged)

@@ -6,6 +6,7 @@ import numpy as np
 
 from graduation.arrays import Floats
 from graduation.tables.cells.ages import OLDEST
+from graduation.tables.cells.names import MEASURES
 from graduation.tables.cells.statements import life_function
 from graduation.tables.meaning.specimen import Specimen, base_between, misfit
 from graduation.tables.table import Column
@@ -20,8 +21,8 @@ def life_functions(specimen: Specimen) -> dict[Column, str]:
     found = {}
     for column, numbers in specimen.numbers.items():
         symbol = life_function(column.name)
-        counted = column.role in ("events", "exposure", "population") and symbol != "ex"
-        if not counted and _is_expectancy(specimen.x, numbers):
+        named = column.role in MEASURES and symbol != "ex"
+        if not named and _is_expectancy(specimen.x, numbers):
             symbol = "ex"
         # Many write Ex, or ex, for the exposure.
         if symbol and not (symbol == "ex" and (numbers > OLDEST).any()):
@@ -47,7 +48,9 @@ def _is_expectancy(x: Floats, numbers: Floats) -> bool:
     if grown.sum() < _FEWEST_AGES or not (numbers > 0).all() or (x + numbers).max() > OLDEST:
         return False
     falls = np.mean(np.diff(numbers[grown]) < 0) > 0.9
-    return bool(falls and np.mean(np.diff(x + numbers) > -0.11) > 0.9 and (x + numbers).max() > 50)
+    at_death = x + numbers
+    lifelong = at_death[grown].min() > 35 and at_death.max() > 50 and numbers.max() > 2
+    return bool(falls and lifelong and np.mean(np.diff(at_death) > -0.11) > 0.9)
 
 
 def _survivors(specimen: Specimen, named: dict[Column, str]) -> Column | None:

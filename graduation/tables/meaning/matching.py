@@ -7,6 +7,7 @@ import numpy as np
 from graduation.arrays import Bools, Ints
 from graduation.errors import InputError
 from graduation.tables.account import Account
+from graduation.tables.cells.dates import years_in
 from graduation.tables.cells.folding import folded, parted
 from graduation.tables.cells.names import Vocabulary
 from graduation.tables.printable import counted, listed
@@ -133,8 +134,11 @@ def _nothing_in_common(events: Frame, exposures: Frame, pairs: list[Pair]) -> In
                 f"{listed(theirs.names, 3)}."
             )
             mend = "Give the same labels in both."
-            if "total" in ours.keys + theirs.keys or (
-                ours.role != "time" and (len(ours.names) == 1) != (len(theirs.names) == 1)
+            pooled = ours.role == "time" and any(len(years_in(name)) > 1 for name in ours.names)
+            if (
+                pooled
+                or "total" in ours.keys + theirs.keys
+                or (ours.role != "time" and (len(ours.names) == 1) != (len(theirs.names) == 1))
             ):
                 mend = (
                     f"Give the same labels in both; or --sum-over {shlex.quote(theirs.column)}, if "

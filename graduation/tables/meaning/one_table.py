@@ -4,6 +4,7 @@ from graduation.tables.account import Account
 from graduation.tables.cells.names import match_name
 from graduation.tables.meaning import plausibility
 from graduation.tables.meaning.lexis import on_one_time_scale
+from graduation.tables.meaning.periods import check_periods
 from graduation.tables.meaning.scale import in_persons
 from graduation.tables.meaning.selection import Selection
 from graduation.tables.meaning.stocks import counted_at, with_person_years
@@ -23,6 +24,8 @@ def from_one(
     if averaged or request.sum_over:
         frame = settled(frame, request, purpose, account, of_mothers(frame, purpose))
     frame = selection.years_of(with_person_years(frame, request) if averaged else frame)
+    if "exposure" in frame.values:
+        check_periods(frame, frame, request, account)
     for name in request.sum_over:
         if labels := label_named(frame, name):
             from graduation.tables.shape.sums import summed

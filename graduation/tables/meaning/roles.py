@@ -12,7 +12,7 @@ from graduation.errors import InputError
 from graduation.tables.account import Account
 from graduation.tables.cells.categories import sex_of
 from graduation.tables.cells.names import MEASURES, Role, match_name
-from graduation.tables.cells.statements import measure_in
+from graduation.tables.cells.statements import measure_in, subject_in
 from graduation.tables.meaning.life_table import life_functions, life_table_rates
 from graduation.tables.meaning.specimen import Specimen, specimen_of
 from graduation.tables.meaning.x_column import find_x, unclear
@@ -110,6 +110,10 @@ def _counts(
     events = _having(free, "events")
     if len(events) == 1 and ("exposure" in named or _having(free, "exposure", "population")):
         return {"events": events[0]}
+    women = [column for column in free if sex_of(column.name)]
+    of_women = [sex_of(column.name) for column in women] == ["female"]
+    if len(events) == 1 and of_women and subject_in(events[0].name) == "births":
+        return {"events": events[0], "exposure": women[0]}
     measures = _having(free, None, "value", *MEASURES)
     if specimen and "exposure" not in named and len(measures) <= _MOST_COMPARED:
         ratios = [

@@ -5,6 +5,7 @@ from graduation.tables.meaning.lexis import on_one_time_scale, refuse_mixed_time
 from graduation.tables.meaning.matching import paired_labels, with_exposures
 from graduation.tables.meaning.mothers import births_and_women
 from graduation.tables.meaning.one_table import label_named, of_mothers, settled
+from graduation.tables.meaning.periods import check_periods
 from graduation.tables.meaning.scale import in_persons
 from graduation.tables.meaning.selection import Selection
 from graduation.tables.meaning.stocks import with_person_years
@@ -29,6 +30,7 @@ def from_two(
 
     events, exposures = map(prepared, frames)
     events, exposures = map(selection.years_of, (events, with_person_years(exposures, request)))
+    check_periods(events, exposures, request, account)
     if mothers:
         events, exposures = births_and_women(events, exposures, selection.sexes, request, account)
     for name in request.sum_over:

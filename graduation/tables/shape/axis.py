@@ -116,11 +116,14 @@ def _ages(table: Table, column: Column, notation: Notation, account: Account) ->
             row = int(np.argmax(column.codes == code))
             mend = (
                 "Write ages as 15, 15-19, 12- or 49+; or keep the others, as with "
-                f"--where {shlex.quote(f'{column.name}=0..')}."
+                f"--where {shlex.quote(f'{column.name}=0..130')}."
             )
             raise table.error(row, column, f"{quoted(text)} is not an age.", mend)
         parsed[code] = age
     x, width, open_end = parsed.T
+    if np.count_nonzero(open_end[used]) > max(4, 0.7 * len(used)):
+        cause = f"nearly all ages are open groups, as {quoted(column.text(0))} is, so they overlap."
+        raise table.error(0, column, cause, "Write ages as 15 or 15-19, each with its own numbers.")
     if _share_their_ends(parsed[used]):
         account.note(table.file, f"each group in {column.name} ends where the next begins.")
         width = np.maximum(width - 1, 1)

@@ -10,7 +10,7 @@ from graduation.errors import InputError
 from graduation.tables.account import Account
 from graduation.tables.cells.ages import OLDEST, age_within, mentions_age, parse_age
 from graduation.tables.cells.categories import is_total, is_unknown, sex_of
-from graduation.tables.cells.dates import month_number, parse_date
+from graduation.tables.cells.dates import YEARS, month_number, parse_date
 from graduation.tables.cells.folding import parted
 from graduation.tables.cells.names import MEASURES, match_name, role_of
 from graduation.tables.cells.statements import life_function
@@ -20,7 +20,7 @@ from graduation.tables.table import Column, Table, as_texts
 
 VALUE = "value"
 CONTENTS = "contents"
-_YEAR_AMONG_WORDS = re.compile(r"(.*?)[ _]*X?(?<!\d)((?:1[6-9]|2[01])\d\d)(?![\d.,])[ _]*(.*)")
+_YEAR_AMONG_WORDS = re.compile(rf"(?P<before>.*?)[ _]*X?(?P<years>{YEARS})[ _]*(?P<after>.*)")
 _FEWEST_AGES = 4
 _BOTH_SEXES = re.compile(r"\b(both[ _]sexes|total|totalt|all|persons|insgesamt)\b", re.IGNORECASE)
 
@@ -73,16 +73,20 @@ def _years(table: Table, across: str) -> _Spread | None:
     if len(dates) > 1:
         return _Spread({across or "time": dates}, dict.fromkeys(dates, ""))
     matches = {i: m for i, name in names.items() if (m := _YEAR_AMONG_WORDS.fullmatch(name))}
-    matches = {i: m for i, m in matches.items() if table.columns[i].is_numeric or not m[1] + m[3]}
-    rest = {i: f"{match[1]} {match[3]}".strip() for i, match in matches.items()}
-    if not matches or 0 in matches:
+    rest = {i: f"{match['before']} {match['after']}".strip() for i, match in matches.items()}
+    rest = {i: text for i, text in rest.items() if table.columns[i].is_numeric or not text}
+    if not rest or 0 in rest:
         return None
     # A lone year stands beside a code in PxWeb's headings, and among words in anyone's.
-    if len(matches) == 1 and any(
+    if len(rest) == 1 and any(
         text and not re.fullmatch(r"\w*\d\w*", text) for text in rest.values()
     ):
         return None
-    return _with_sexes({across or "year": {i: match[2] for i, match in matches.items()}}, rest)
+    years = {i: matches[i]["years"] for i in rest}
+    # In "Deaths 2018-2022, Population 2020" the years only describe the columns.
+    if len({role_of(text) for text in rest.values()}) == len(set(years.values())) == len(rest) > 1:
+        return None
+    return _with_sexes({across or "year": years}, rest)
 
 
 def _months(table: Table, across: str) -> _Spread | None:

@@ -117,7 +117,10 @@ def _totals(parts: list[_Parts], keys: list[str], account: Account) -> set[str]:
     codes = [labels.keys.index(key) for key in keys]
     called: Bools = np.array([key == "total" for key in keys])
     found = np.zeros(len(keys), dtype=bool)
-    if labels.role != "time" or any(not key.isdigit() for key in keys):
+    sizes = numbers.sum(axis=1)
+    # Where all the others add up to the total, one that equals a sum does so by chance.
+    complete = called.any() and sizes[~called].sum() <= 1.002 * sizes[called].max()
+    if not complete and (labels.role != "time" or any(not key.isdigit() for key in keys)):
         first_lines = np.full(len(labels.names), np.iinfo(np.int32).max)
         np.minimum.at(first_lines, labels.codes, frame.lines)
         in_file: Ints = np.argsort(first_lines[codes], kind="stable")
@@ -130,7 +133,6 @@ def _totals(parts: list[_Parts], keys: list[str], account: Account) -> set[str]:
     account.note(
         frame.file, f"{labels.column} {listed(names, 4)} is a total, left out of the sums."
     )
-    sizes = numbers.sum(axis=1)
     if (
         labels.role != "sex"
         and called.any()

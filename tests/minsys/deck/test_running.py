@@ -174,3 +174,10 @@ def test_standard_errors_match_the_spread_of_estimates():
     fits = [fit_1974(ages, row / exposure, exposure) for row in births]
     spread = np.std([fit.parameters for fit in fits], axis=0)
     assert_allclose(np.mean([fit.standard_errors for fit in fits], axis=0), spread, rtol=0.13)
+
+
+def test_a_young_open_group_is_punched_at_the_age_that_it_names():
+    table = "age,rate\nunder 18,0.01\n" + "".join(f"{age},0.05\n" for age in range(18, 30))
+    card = run("minsys", "punch", stdin=table).stdout.splitlines()[0]
+    single = run("minsys", "punch", stdin=table.replace("under 18", "17")).stdout.splitlines()[0]
+    assert card == single

@@ -77,3 +77,10 @@ def test_wonder_keeps_every_row_above_its_first_rule(table, name):
     found = table(path)
     assert len(found.rows) == path.read_text("cp1252").splitlines().index('"---"') - 1
     assert found.footer.startswith("Dataset:")
+
+
+def test_a_number_that_two_headings_share_is_no_mark(read):
+    rows = "".join(f"{age} years,{age},{age * 3}\n" for age in range(15, 25))
+    table = f"Age of Mother 2,Age of Mother 2 Code,Births1\n{rows}\n1. Live births.\n2. Note.\n"
+    found = read(table, x="Age of Mother 2", y="Births1")
+    assert found.account.roles == {"x": "Age of Mother 2", "y": "Births"}

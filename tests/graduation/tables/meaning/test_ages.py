@@ -134,3 +134,27 @@ def test_a_cohort_that_follows_from_year_and_age_makes_no_series(read):
     )
     assert read(table, purpose=FERTILITY).labels == [("2000",), ("2001",)]
     assert len(read(table, purpose=FERTILITY, where=(("Cohort", "1970"),)).rows.x) == 2
+
+
+@pytest.mark.parametrize(
+    "form",
+    ["{}-Jährige", "{}-åringar", "{}-year-olds", "{}-vuotiaat", "{0}: {0}", "Y{0}:{0} years"],
+)
+def test_a_hyphen_or_a_code_leaves_an_age_single(read, form):
+    ages = [form.format(age) for age in FERTILE]
+    found = read(csv({"age": ages, "rate": FERTILITY_RATES}), purpose=FERTILITY)
+    assert found.rows.x.tolist() == FERTILE.tolist() and not found.rows.open_end.any()
+
+
+@pytest.mark.parametrize("form", ["{}- bis {}-Jährige", "{}-{}-åringar", "A{0}{1}: {0}-{1}"])
+def test_and_a_group_whole(read, form):
+    ages = [form.format(age, age + 4) for age in FERTILE[::5]]
+    table = csv({"age": [*ages, "TOT: All ages"], "rate": [*GROUP_RATES, 0.05]})
+    rows = read(table, purpose=FERTILITY).rows
+    assert (rows.x.tolist(), set(rows.width)) == (FERTILE[::5].tolist(), {5})
+
+
+def test_cumulated_ages_are_refused(read):
+    table = csv({"age": [f"under {age}" for age in FERTILE], "rate": FERTILITY_RATES.cumsum()})
+    with pytest.raises(InputError, match="nearly all ages are open groups"):
+        read(table, purpose=FERTILITY)

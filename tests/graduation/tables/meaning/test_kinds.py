@@ -177,3 +177,16 @@ def test_marital_status_is_a_label_and_a_cells_status_is_not(read):
         for name in ("married", "single")
     ]
     assert read(stacked(parts)).labels == [("married",), ("single",)]
+
+
+@pytest.mark.parametrize("names", [("Lebendgeborene", "Frauen"), ("Nacimientos", "Mujeres")])
+def test_women_beside_births_are_the_exposure_in_any_language(read, names):
+    found = read(csv({"age": FERTILE, names[0]: BIRTHS, names[1]: WOMEN}), purpose=FERTILITY)
+    assert_allclose(found.rows.y, BIRTHS / WOMEN)
+
+
+def test_rates_that_fall_with_age_are_no_life_expectancy(read):
+    ages = np.arange(20, 65)
+    lapses = np.round(0.2 * np.exp(-0.04 * (ages - 20)), 4)
+    found = read(csv({"age": ages, "qx": lapses, "select": 0.9 * lapses}), y="qx")
+    assert found.account.kind != "a life table"

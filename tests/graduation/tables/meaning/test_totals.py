@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 
 from graduation.errors import InputError
 from graduation.tables.request import FERTILITY
@@ -129,3 +129,13 @@ def test_parts_that_end_at_different_ages_or_are_grouped_differently(read):
 def test_rates_are_not_added_up(read):
     with pytest.raises(InputError, match="rates cannot be added up"):
         read(csv({"geo": ["A", "B"], "age": 30, "rate": 0.1}), sum_over=("geo",))
+
+
+def test_a_part_that_equals_the_rest_is_no_total_if_the_named_total_says_so(read):
+    shares = {"All": 10, "1st": 5, "2nd": 3, "3rd": 2}
+    parts = [
+        {"order": order, "age": FERTILE, "births": share * BIRTHS, "women": 10 * WOMEN}
+        for order, share in shares.items()
+    ]
+    found = read(stacked(parts), purpose=FERTILITY, sum_over=("order",))
+    assert_allclose(found.rows.y, BIRTHS / WOMEN)

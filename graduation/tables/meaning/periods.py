@@ -1,0 +1,56 @@
+"""Events of several years need the person-years of them all, and a population is not that."""
+
+from graduation.errors import InputError
+from graduation.tables.account import Account
+from graduation.tables.cells.dates import years_in
+from graduation.tables.printable import listed
+from graduation.tables.request import TableRequest
+from graduation.tables.shape.frame import Frame
+
+
+def check_periods(events: Frame, exposures: Frame, request: TableRequest, account: Account) -> None:
+    """The two frames are one and the same for a table that holds both."""
+    # A unit other than thousands is the user's word on this.
+    if "events" not in events.values or (request.exposure_unit or 0) % 1000:
+        return
+    ours, theirs = _periods(events, "events"), _periods(exposures, "exposure")
+    if not ours:
+        return
+    source, longest = exposures.sources["exposure"], max(map(len, ours.values()))
+    if longest == 1:
+        if events is exposures and len(theirs) == 1 and _years(ours).isdisjoint(_years(theirs)):
+            text = f"the events are of {listed(list(ours))}, but the exposures of {min(theirs)}."
+            account.warn(events.file, text)
+        return
+    spans = f"the events are of {listed(list(ours), 3)}"
+    mend = (
+        "If it is the population of one year and the events are the period's sum, give "
+        f"--exposure-unit with the number of years ({longest}, if both ends count)"
+    )
+    if not theirs or set(ours.values()) & set(theirs.values()):
+        if source.measure == "population":
+            text = f"{spans}, so {source.column} must be the person-years of those years"
+            account.warn(source.file, f"{text}. {mend}.")
+    elif len(theirs) == 1 and events is exposures:
+        raise InputError(
+            f"{spans}, but {source.column} is of {min(theirs)}.",
+            file=source.file,
+            mend=f"{mend}; if the events are a yearly mean, --exposure-unit 1.",
+        )
+    elif _years(ours) != _years(theirs):
+        raise InputError(
+            f"{spans}, but the exposures of {listed(list(theirs), 3)}.",
+            file=source.file,
+            mend="Give the person-years of the same periods, under the same labels.",
+        )
+
+
+def _periods(frame: Frame, key: str) -> dict[str, range]:
+    labels = frame.label_of("time")
+    if own := years_in(frame.sources[key].column):
+        return {f"{own[0]}-{own[-1]}" if len(own) > 1 else str(own[0]): own}
+    return {name: years for name in (labels.names if labels else ()) if (years := years_in(name))}
+
+
+def _years(periods: dict[str, range]) -> set[int]:
+    return set().union(*periods.values())
