@@ -4,6 +4,8 @@ The series that are forecast are log total, mean, log variance and a skewness st
 whole line, so that any values of them make a valid curve.
 """
 
+from __future__ import annotations
+
 from dataclasses import field
 from typing import Any
 

@@ -88,7 +88,8 @@ def test_no_function_or_result_escapes_these_checks():
         f"{name}.{member}"
         for name, public in classes.items()
         for member, method in inspect.getmembers(public, inspect.isroutine)
-        if member[0] != "_" and ArrayLike in getattr(method, "__annotations__", {}).values()
+        if member[0] != "_"
+        and {ArrayLike, "ArrayLike"} & {*getattr(method, "__annotations__", {}).values()}
     }
     assert taking_arrays == {*METHODS, "Schedules.of"}
     records = {name for name, public in classes.items() if dataclasses.is_dataclass(public)}

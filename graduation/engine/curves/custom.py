@@ -1,5 +1,7 @@
 """A curve from plain functions of one set of parameters: Berge's FFFF, DFFFF and FSTEST."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 

@@ -1,5 +1,7 @@
 """The 1974 estimator for one schedule, with its arguments checked."""
 
+from __future__ import annotations
+
 from typing import Literal
 
 import numpy as np

@@ -1,5 +1,7 @@
 """Choosing among curves that were fitted to the same schedules."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import Any
 

@@ -1,5 +1,7 @@
 """Fitting a curve to many schedules at once, in chunks of bounded memory."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 

@@ -1,5 +1,7 @@
 """Any curve through any x and y by least squares: the general use that Berge describes."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Mapping
 from typing import Any
 

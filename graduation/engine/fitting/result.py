@@ -13,7 +13,7 @@ from graduation.engine.fitting.schedules import Method, Schedules, stacked
 from graduation.engine.fitting.verdicts import Status
 from graduation.engine.inputs import normal_quantile
 from graduation.engine.results import Result, result
-from graduation.naming import with_own_names
+from graduation.naming import estimates_with_errors
 
 _REACH = normal_quantile(0.95) * np.array([-1, 1])
 
@@ -103,11 +103,9 @@ class CurveFits(Result):
     def _columns(self) -> dict[str, Any]:
         figures = ("total", "total_se", "mean_age", "mean_age_se", "minimum", "deviance", "df")
         ours = {name: getattr(self, name) for name in (*figures, "dispersion", "aic")}
-        estimates = zip(
-            self.curve.parameters, self.parameters.T, self.standard_errors.T, strict=True
-        )
-        own = [pair for name, p, se in estimates for pair in ((name, p), (f"{name}_se", se))]
-        return {"converged": self.converged} | with_own_names(own, {"converged", *ours}) | ours
+        estimates = self.curve.parameters, self.parameters.T, self.standard_errors.T
+        own = estimates_with_errors(*estimates, {"converged", *ours})
+        return {"converged": self.converged} | own | ours
 
 
 _ARRAYS = [field.name for field in fields(CurveFits)[2:-2]]

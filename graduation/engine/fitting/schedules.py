@@ -1,5 +1,7 @@
 """Many schedules of rates on one set of ages or age groups, checked and ready to be fitted."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property

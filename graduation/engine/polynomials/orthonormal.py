@@ -1,5 +1,7 @@
 """Polynomials orthonormal on weighted points (Bartkowiak 1974, Algorithm 32)."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

@@ -1,5 +1,7 @@
 """Polynomial regression, and the variation between classes split into trend components."""
 
+from __future__ import annotations
+
 from typing import Any, Literal
 
 import numpy as np

@@ -1,5 +1,7 @@
 """The public function, and its result."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import Any
 

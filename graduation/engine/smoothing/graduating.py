@@ -1,5 +1,7 @@
 """Graduation of one series, from a caller's arrays to the result."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction

@@ -127,7 +127,9 @@ class Body:
             if index < heading.stub and len(column.texts) <= _MOST_MARKED_LABELS:
                 labels = footnotes.unmarked_labels(column.texts.tolist(), marks)
                 column = replace(column, texts=as_texts(labels))
-            if names[index]:
+            if index > heading.stub and names[index] == names[index - 1] and _are_flags(column):
+                yield replace(column, name="flags")
+            elif names[index]:
                 yield column
             elif (column.texts != "").any():
                 beside_values = index > heading.stub and names[index - 1]

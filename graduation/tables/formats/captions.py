@@ -56,6 +56,7 @@ def wraps(upper: str, lower: str) -> bool:
 
 def can_name(name: str, labels: Row) -> bool:
     """Whether a text is a name for a column with these labels: Year is none for ages."""
+    name = _unmarked(name)
     role = role_of(name)
     if role not in _LABEL_ROLES or re.search(r"\d|:$", name) or len(name.split()) > 5:
         return False
@@ -90,4 +91,11 @@ def runs_across(row: Row, cornered: bool) -> bool:
 
 
 def first_numbered(row: Row) -> int:
-    return next((index for index, cell in enumerate(row) if re.search(r"\d", cell)), 0)
+    """A name's marks for notes, as in "Age group 3 6", do not count."""
+    numbered = (index for index, cell in enumerate(row) if re.search(r"\d", _unmarked(cell)))
+    return next(numbered, 0)
+
+
+def _unmarked(cell: str) -> str:
+    name = re.sub(r"( \d\d?)+$", "", cell)
+    return name if role_of(name) in _LABEL_ROLES and len(name.split()) > 1 else cell

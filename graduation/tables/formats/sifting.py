@@ -6,7 +6,7 @@ from graduation.errors import InputError
 from graduation.tables.cells import numerals
 from graduation.tables.cells.categories import is_total
 from graduation.tables.cells.names import role_of
-from graduation.tables.formats.captions import runs_across
+from graduation.tables.formats.captions import are_units, runs_across
 from graduation.tables.formats.layout import Layout
 from graduation.tables.formats.rows import (
     JUDGED_CELLS,
@@ -114,12 +114,16 @@ class Sieve:
         ):
             return False
         placed = any(map(is_position, row[: layout.heading.stub]))
+        # Under a line of other units come other measures, such as the median age.
+        if any(not aside[0] and are_units(aside) for aside, _ in self._asides):
+            return placed
         return placed or (len(cells) > 1 and all(map(numerals.is_value, cells)))
 
     def _set_aside(self, row: Row, line: int) -> list[Line]:
         filled = [cell for cell in row if cell]
         numbers = sum(map(numerals.is_number, filled))
         tabular = 2 * numbers >= len(filled) > 1 and not filled[0].endswith(":")
+        tabular = tabular and not self._is_legend(row)
         self._run = self._run + 1 if tabular and self._asides else 0
         self._asides.append((row, line))
         if self._run >= _TABLE_RUN or len(self._asides) > _MOST_NOTE_LINES:

@@ -68,7 +68,8 @@ def find_roles(
     counts = alone and purpose.takes_counts
     unasked = not values.keys() & {"y", "events"}
     if unasked:
-        values |= (counts and _counts(table, free, values, specimen)) or {
+        # Commutation columns have ratios too, so a life table's counts must be named as such.
+        values |= (counts and _counts(table, free, values, None if life_table else specimen)) or {
             "y": _life_table_rate(table, life_table, free)
             if life_table
             else _values(table, free, values, specimen, counts)

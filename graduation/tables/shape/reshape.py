@@ -16,13 +16,16 @@ from graduation.tables.cells.names import MEASURES, match_name, role_of
 from graduation.tables.cells.statements import life_function
 from graduation.tables.formats.body import refuse_too_large
 from graduation.tables.printable import quoted
+from graduation.tables.shape.axis import holds_ages
 from graduation.tables.table import Column, Table, as_texts
 
 VALUE = "value"
 CONTENTS = "contents"
 _YEAR_AMONG_WORDS = re.compile(rf"(?P<before>.*?)[ _]*X?(?P<years>{YEARS})[ _]*(?P<after>.*)")
 _FEWEST_AGES = 4
-_BOTH_SEXES = re.compile(r"\b(both[ _]sexes|total|totalt|all|persons|insgesamt)\b", re.IGNORECASE)
+_BOTH_SEXES = re.compile(
+    r"\b(both[ _]sexes|total|totalt|all|persons|insgesamt|ensemble)\b", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,9 @@ def lengthened(table: Table, named: Sequence[str]) -> Table:
     if not table.has_header:
         return table
     table, across = _split_stub(table)
+    first, *others = table.columns
+    if first.name == "1" and holds_ages(first) and not any(c.role == "age" for c in others):
+        table = replace(table, columns=(replace(first, name="age"), *others))
     chosen = {index for name in named if not name.isdigit() or name in table.names
               for index in match_name(name, table.names)}  # fmt: skip
     for find in (_years, _months, _ages, _sexes):
@@ -139,7 +145,7 @@ def _sex_within(name: str) -> tuple[str, str] | None:
     """The word for a sex in "Males mx" or "deaths_f", and the rest of the name."""
     if is_total(name) and len(name.split()) == 1:
         return name, ""
-    for words in (re.split(r"[\s_.,:()]+", text) for text in (name, parted(name))):
+    for words in (re.split(r"(?: d['’]| de\b|[\s_.,:()])+", text) for text in (name, parted(name))):
         marked = [word for word in words if sex_of(word)]
         if len(marked) == 1:
             return marked[0], " ".join(word for word in words if word and word != marked[0])
@@ -157,6 +163,9 @@ def _sexes_in(names: dict[int, str]) -> tuple[dict[int, str], dict[int, str]]:
     paired = {
         i: pair for i, pair in found.items() if {"female", "male"} <= kinds[pair[1].casefold()]
     }
+    if len(rests := {rest for _, rest in paired.values()}) == 1:
+        # A bare "Total" beside one measure for each sex is that measure for both.
+        paired |= {i: (word, min(rests)) for i, (word, rest) in found.items() if not rest}
     return {i: word for i, (word, _) in paired.items()}, {i: r for i, (_, r) in paired.items()}
 
 

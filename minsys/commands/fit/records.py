@@ -6,7 +6,7 @@ import numpy as np
 
 from graduation.arrays import Floats
 from graduation.engine.fitting import CovarianceStatus, CurveFits, Status
-from graduation.naming import with_own_names
+from graduation.naming import estimates_with_errors
 from graduation.terminal.output import CsvTable, labelled
 from minsys.commands.fit.analysis import FittedTable
 from minsys.commands.fit.views import FitView, plain_number, views
@@ -67,11 +67,8 @@ def fits_csv(run: FittedTable) -> CsvTable:
     columns: dict[str, Floats] = {}
     for number, fits in enumerate(candidates):
         own = {"first_age": fits.ages_used[:, 0], "last_age": fits.ages_used[:, 1]}
-        estimates = zip(
-            fits.curve.parameters, fits.parameters.T, fits.standard_errors.T, strict=True
-        )
-        named = [pair for name, p, se in estimates for pair in ((name, p), (f"{name}_se", se))]
-        own |= with_own_names(named, {*leading, *own, *_numbers(fits), "notes"})
+        estimates = fits.curve.parameters, fits.parameters.T, fits.standard_errors.T
+        own |= estimates_with_errors(*estimates, {*leading, *own, *_numbers(fits), "notes"})
         for name, values in (own | _numbers(fits)).items():
             column = columns.setdefault(name, np.full(len(chosen), np.nan))
             column[chosen == number] = values[chosen == number]

@@ -157,5 +157,6 @@ def test_a_parameter_may_have_the_name_of_one_of_our_columns(tmp_path):
     (row,) = csv.DictReader(
         io.StringIO(run(*command, stdin="x,y\n0,1\n1,3\n2,5.5\n", cwd=tmp_path).stdout)
     )
+    assert "minimum__se" in row and "minimum_se" not in row
     found = [float(row[name]) for name in ("minimum_", "notes_", "minimum")]
     assert found == pytest.approx([11 / 12, 2.25, 1 / 24])

@@ -163,3 +163,28 @@ def test_the_offices_own_files(table, file, names, count, last, said):
     assert "|".join(found.names).startswith(names + "|")
     assert (len(found.rows), found.rows[-1][0]) == (count, last)
     assert said in found.title
+
+
+def test_marks_in_the_corner_and_lines_of_units(read):
+    rows = "".join(f'"{a} to {a + 4} years","{a + 1},200","{a + 2},300"\n' for a in range(0, 40, 5))
+    table = (
+        '"Population by age"\n\n"Geography","Canada",\n"Age group 3 6","2021","2022"\n'
+        f',"Persons",\n{rows},"Years",\n"Median age","41.0","40.9"\n\nFootnotes:\n'
+        + "".join(f'{n},"This note says a number of things."\n' for n in range(1, 7))
+    )
+    found = read(table)
+    assert [series.rows.y[1] for series in found] == [6200, 7300]
+    assert found.labels == [("2021",), ("2022",)]
+
+
+def test_flags_under_the_name_of_their_values_are_no_labels(read):
+    rows = "".join(f"{a} Jahre;0,0{a + 11};e;0,00{a + 11};e\n" for a in range(9))
+    found = read(f";männlich;;weiblich;\n;Ziffer;Ziffer;Ziffer;Ziffer\n{rows}")
+    assert (found.by, found.axis.name) == (("sex",), "age")
+    assert [series.rows.y[0] for series in found] == [0.0011, 0.011]
+
+
+def test_sexes_side_by_side_in_french(read):
+    rows = "".join(f"{age},{100 + age},{200 + age},{300 + 2 * age}\n" for age in range(9))
+    found = read(f"Âge,Nombre d'hommes,Nombre de femmes,Ensemble\n{rows}")
+    assert [series.rows.y[0] for series in found] == [300, 200, 100]

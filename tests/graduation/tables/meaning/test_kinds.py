@@ -190,3 +190,15 @@ def test_rates_that_fall_with_age_are_no_life_expectancy(read):
     lapses = np.round(0.2 * np.exp(-0.04 * (ages - 20)), 4)
     found = read(csv({"age": ages, "qx": lapses, "select": 0.9 * lapses}), y="qx")
     assert found.account.kind != "a life table"
+
+
+def test_commutation_columns_are_no_counts(read):
+    table = life_table()
+    discount = 1.023 ** -AGES.astype(float)
+    alive = np.rint(table["lx"] * discount).astype(int) + 1
+    dying = np.rint(np.cumsum((table["dx"] * discount / 1.023)[::-1])[::-1]).astype(int)
+    columns = {f"{name[0]}(x)": table[name] for name in ("qx", "lx", "dx", "ex")}
+    columns |= {"D(x)": alive, "M(x)": dying, "A(x)": (dying / alive).round(4)}
+    found = read(csv({"x": AGES} | columns))
+    assert found.account.kind == "a life table"
+    assert_allclose(found.rows.y, table["qx"])
