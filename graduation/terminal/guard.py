@@ -1,5 +1,7 @@
 """How a program ends: an exit status and a short message, never a traceback."""
 
+import atexit
+import gc
 import io
 import os
 import signal
@@ -24,6 +26,9 @@ def run_guarded(program: Callable[[], None]) -> NoReturn:
     for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
             signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
+    # Collecting garbage among modules, as they load and at the exit, is a tenth of a short run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     sys.exit(_status_of(program))
 
 
