@@ -15,10 +15,12 @@ ORDERS = (0, 1, 1), (0, 1, 1, 12)
 def compare(name: str, path: Path) -> None:
     y = np.log(np.loadtxt(path, delimiter=",", skiprows=1, usecols=2))
     model = partial(SARIMAX, y, order=ORDERS[0], seasonal_order=ORDERS[1], simple_differencing=True)
-    peer = best_time(lambda: model().fit(disp=False))
+    peer = best_time(lambda: model(concentrate_scale=True).fit(disp=False), 7)
     for method, target in (("ls", 20), ("ml", 5)):
         ours = best_time(partial(fit_arima, y, *ORDERS, method=method), 7)
-        measured = f"{peer / ours:.0f} times as fast ({1000 * ours:.1f} ms against {peer:.2f} s)"
+        measured = (
+            f"{peer / ours:.0f} times as fast ({1000 * ours:.1f} ms against {1000 * peer:.0f} ms)"
+        )
         verdict(f"{name}, {method}", measured, f"{target} times", peer / ours >= target)
     # The peer's filter takes a short cut once it has settled, which it must not do as the judge.
     judge, fit = model(tolerance=0), fit_arima(y, *ORDERS, method="ml")

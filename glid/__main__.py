@@ -3,8 +3,6 @@
 import os
 import sys
 
-from graduation.terminal.guard import run_guarded
-
 
 def _dispatch() -> None:
     if sys.argv[1:] or "_GLID_COMPLETE" in os.environ:
@@ -18,7 +16,12 @@ def _dispatch() -> None:
 
 
 def main() -> None:
-    run_guarded(_dispatch)
+    try:
+        from graduation.terminal.guard import run_guarded
+
+        run_guarded(_dispatch)
+    except KeyboardInterrupt:
+        raise SystemExit(130) from None
 
 
 if __name__ == "__main__":

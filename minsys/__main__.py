@@ -1,7 +1,5 @@
 """The entry point."""
 
-from graduation.terminal.guard import run_guarded
-
 
 def _dispatch() -> None:
     # Imported under the guard, so that an early Ctrl-C is as quiet as a late one.
@@ -11,7 +9,12 @@ def _dispatch() -> None:
 
 
 def main() -> None:
-    run_guarded(_dispatch)
+    try:
+        from graduation.terminal.guard import run_guarded
+
+        run_guarded(_dispatch)
+    except KeyboardInterrupt:
+        raise SystemExit(130) from None
 
 
 if __name__ == "__main__":

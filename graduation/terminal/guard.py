@@ -13,6 +13,7 @@ from graduation.errors import InputError
 from graduation.terminal.messages import show_error
 
 UNUSABLE_INPUT = 2
+_LEAST_MEGABYTES = 300
 # A shell reports death by a signal as 128 plus its number.
 _INTERRUPTED = 130
 _PIPE_CLOSED = 141
@@ -35,6 +36,7 @@ def run_guarded(program: Callable[[], None]) -> NoReturn:
 def _status_of(program: Callable[[], None]) -> int:
     try:
         try:
+            _require_memory()
             program()
         finally:
             sys.stdout.flush()
@@ -50,12 +52,32 @@ def _status_of(program: Callable[[], None]) -> int:
         file = str(error.filename or "standard output")
         mend = "Check that the disk has room and that the file may be used."
         show_error(InputError(f"{error.strerror or error}.", file=file, mend=mend))
-    except MemoryError:
+    except (MemoryError, ImportError) as error:
+        if isinstance(error, ImportError) and "failed to map" not in str(error):
+            raise
         mend = "Work on a part of the data at a time, or allow the program more memory."
         show_error(InputError("the memory ran out.", mend=mend))
     else:
         return 0
     return UNUSABLE_INPUT
+
+
+def _require_memory() -> None:
+    """OpenBLAS takes memory for each thread as it loads, and spins for ever if it gets none."""
+    if sys.platform == "win32":
+        return
+    import resource
+
+    limits = (resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA))
+    allowed = min((limit for limit in limits if limit != resource.RLIM_INFINITY), default=None)
+    if allowed is None:
+        return
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if allowed < _LEAST_MEGABYTES * 10**6:
+        raise InputError(
+            f"the memory ran out: {allowed // 10**6} MB allowed, {_LEAST_MEGABYTES} MB needed.",
+            mend="Allow the program more memory, as with ulimit -v.",
+        )
 
 
 def _abandon_output() -> None:

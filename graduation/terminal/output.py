@@ -4,7 +4,7 @@ import io
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import islice
 from typing import TYPE_CHECKING, Literal, TextIO
@@ -30,6 +30,18 @@ CsvTable = tuple[Sequence[str], Iterable[Sequence[object]]]
 def labelled(by: Iterable[str], columns: Sequence[str]) -> list[str]:
     """A CSV header: the user's label columns, renamed where they would hide one of ours."""
     return [*with_own_names([(name, None) for name in by], set(columns)), *columns]
+
+
+def is_tsv(path: str | None) -> bool:
+    return (path or "").lower().endswith(".tsv")
+
+
+class _DespiteClosedPipe:
+    """A reader that leaves early, as `head` does, must not cost the user the picture."""
+
+    def write(self, text: str, /) -> None:
+        with suppress(BrokenPipeError):
+            sys.stdout.write(text)
 
 
 class _BesideProgress:
@@ -71,7 +83,7 @@ class Output:
         else:
             with self.stream() as stream:
                 if self.form == "csv" and csv is not None:
-                    write_csv(stream, *csv())
+                    write_csv(stream, *csv(), "\t" if is_tsv(self.path) else ",")
                 else:
                     write_json(stream, json())
         if charts is None:
@@ -87,8 +99,13 @@ class Output:
     @contextmanager
     def stream(self) -> Iterator[Writer]:
         """Standard output, or the file, which appears only when it is whole."""
+        if self.path is None and screen.is_terminal(sys.stdout):
+            yield _BesideProgress()
+            return
         if self.path is None:
-            yield _BesideProgress() if screen.is_terminal(sys.stdout) else sys.stdout
+            if self.form == "csv" and isinstance(sys.stdout, io.TextIOWrapper):
+                sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+            yield sys.stdout if self.plot in (None, ON_SCREEN) else _DespiteClosedPipe()
             return
         with atomic_file(self.path) as binary:
             text = io.TextIOWrapper(binary, "utf-8", "backslashreplace", "\n", write_through=True)

@@ -11,7 +11,7 @@ import click
 
 from graduation.errors import InputError
 from graduation.terminal.options import Callback, Decorator, with_options
-from graduation.terminal.output import ON_SCREEN, Output
+from graduation.terminal.output import ON_SCREEN, Output, is_tsv
 
 _PICTURE_KINDS = (".png", ".svg", ".pdf")
 
@@ -75,6 +75,10 @@ def _form(
     if ending in ("xlsx", "xls", "ods"):
         mend = "Write a .csv file, which every spreadsheet opens."
         raise InputError("workbooks are read, but not written.", file=str(path), mend=mend)
+    if f".{ending}" in (*_PICTURE_KINDS, ".jpg", ".jpeg"):
+        mend = "Give --plot FILE for a picture, as .png, .svg or .pdf."
+        raise InputError("-o writes results, and no pictures.", file=str(path), mend=mend)
+    ending = "csv" if is_tsv(path) else ending
     form = asked[0] if asked else ending if ending in offered else ""
     return "json" if form == "json" else "csv" if form == "csv" else "report"
 

@@ -96,7 +96,7 @@ def fit_series(
         notes.append("The model's mean is 0, far from that of the series. --constant estimates it.")
     saved = Saved(series.group, y_name, request.log, fit.state, timeline, float(observed[-1]))
     check = fit.check_residuals(request.lags)
-    return Analysis(saved, observed, fit.forecast_errors, fit, check, tuple(notes))
+    return Analysis(saved, observed, np.multiply(*fit._one_step), fit, check, tuple(notes))
 
 
 def _lacks_mean(fit: ArimaFit) -> bool:
@@ -160,6 +160,9 @@ def look_ahead(analysis: Analysis, steps: int, level: float) -> Outlook:
         columns = {name: _exp(column) for name, column in columns.items()}
         columns["se"] = _exp(forecast.values + np.log(np.maximum(forecast.se, 1e-300)))
         columns |= {"log_value": forecast.values, "log_se": forecast.se}
+    if len(lost := np.flatnonzero(np.isinf(columns["upper"]))):
+        text = f"From step {lost[0] + 1:,} on some figures are too large to be written as numbers."
+        analysis = replace(analysis, notes=(*analysis.notes, text))
     return Outlook(analysis, level, saved.timeline.future(steps), columns)
 
 

@@ -18,7 +18,8 @@ def chart(outlook: Outlook) -> Chart:
     traces.append(Trace("line", analysis.x, analysis.observed, "observed"))
     panels = [Panel(saved.y_name, traces, height=2.5)]
     if len(analysis.errors):
-        residuals = Trace("stems", analysis.x, analysis.residuals)
+        errors = analysis.errors if analysis.fit is None else analysis.fit.innovations
+        residuals = Trace("stems", analysis.x[-len(errors) :], errors)
         panels.append(
             Panel("log residual" if saved.log else "residual", [residuals], zero_line=True)
         )

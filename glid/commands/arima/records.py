@@ -66,6 +66,7 @@ def _fit(fit: ArimaFit, check: ResidualCheck) -> Record:
         "correlation": fit.correlation,
         "extended": fit.extended,
         "intermediate": fit.intermediate,
+        "innovations": fit.innovations,
         "autocorrelations": check.autocorrelations,
         "autocorrelation_se": check.se,
         "ljung_box": {"statistic": check.ljung_box, "df": check.df, "p_value": check.p_value},

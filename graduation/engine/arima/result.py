@@ -1,6 +1,7 @@
 """A fitted ARIMA model, with everything that NAG's G13AEF returns."""
 
 from enum import StrEnum
+from functools import cached_property
 from math import log, nan, pi
 from typing import Any, Literal
 
@@ -8,7 +9,13 @@ import numpy as np
 
 from graduation.arrays import Floats
 from graduation.engine.arima.controls import ArimaStatus, SearchEnd
-from graduation.engine.arima.lag_polynomials import Divisor, multiply, smallest_root, solve_definite
+from graduation.engine.arima.curvature import (
+    inverse_or_nan,
+    likelihood_covariance,
+    likelihood_slope,
+)
+from graduation.engine.arima.innovations import innovations
+from graduation.engine.arima.lag_polynomials import Divisor, multiply, smallest_root
 from graduation.engine.arima.model import ArimaModel, ArimaOrders
 from graduation.engine.arima.residual_checks import ResidualCheck, check_residuals
 from graduation.engine.arima.state import ArimaForecast, ArimaState, state_set
@@ -17,7 +24,6 @@ from graduation.engine.results import Record, Result, result
 
 Method = Literal["ls", "ml"]
 BOUNDARY_ROOT = 1.001
-LARGEST_VARIANCE_INFLATION = 1e12
 
 
 class ParameterVerdict(StrEnum):
@@ -43,7 +49,9 @@ class ArimaFit(Result):
 
     `gradient` (G, half the gradient of S), `hessian` (H, half its Gauss-Newton Hessian),
     `covariance`, `sd` and `correlation` run over the backforecasts, the parameters and, if it
-    is estimated, the constant. The covariance is H^-1 S/df; it is NaN where H is singular.
+    is estimated, the constant. The covariance is H^-1 S/df for least squares, and NaN where H is
+    singular. For exact likelihood it is the inverse of the likelihood's curvature, unless that has
+    no proper maximum.
 
     `extended`, `intermediate` and `residuals` start with q + sQ values for the backforecasts,
     which are less the constant. The other values of `extended` are the differenced series.
@@ -105,6 +113,22 @@ class ArimaFit(Result):
         return self.residuals[self.orders.ma_span :]
 
     @property
+    def innovations(self) -> Floats:
+        """The one-step forecast errors, scaled so that the first have the variance of the rest.
+
+        Least squares keeps `forecast_errors`, unless the start adds a whole variance to them.
+        """
+        return self._one_step[0]
+
+    @cached_property
+    def _one_step(self) -> tuple[Floats, Floats]:
+        errors = self.forecast_errors
+        from_start = self.residuals @ self.residuals - self.sum_of_squares
+        if self.method == "ls" and from_start < self.model.variance:
+            return errors, np.ones(len(errors))
+        return innovations(self.model, self.extended[self.orders.ma_span :], errors)
+
+    @property
     def sd(self) -> Floats:
         return np.sqrt(self.covariance.diagonal())
 
@@ -127,8 +151,8 @@ class ArimaFit(Result):
         return self.state.forecast(steps)
 
     def check_residuals(self, lags: int | None = None) -> ResidualCheck:
-        """Autocorrelations and the Ljung-Box test; by default on 10 lags, or two seasons."""
-        return check_residuals(self.forecast_errors, self.model, lags)
+        """Autocorrelations of the innovations, and Ljung-Box on 10 lags or two seasons."""
+        return check_residuals(self.innovations, self.model, lags)
 
     def _facts(self) -> dict[str, object]:
         return {
@@ -175,6 +199,11 @@ def summarise(
     exact = nan if determinant is None else total * float(np.exp(determinant[0] / count))
     model = ArimaModel(orders, estimates.parameters, estimates.constant, total / df)
     values = state_set(orders, problem.differenced, kept, intermediate, residuals)
+    covariance = None
+    if method == "ml" and determinant is not None and total > 0:
+        slope = likelihood_slope(problem, gradient, total, determinant[1])
+        with np.errstate(all="ignore"):
+            covariance = likelihood_covariance(problem, estimates, hessian, total / count, slope)
     return ArimaFit(
         state=ArimaState(model, values),
         method=method,
@@ -189,7 +218,7 @@ def summarise(
         log_likelihood=log_likelihood(exact, count),
         gradient=gradient,
         hessian=hessian,
-        covariance=model.variance * _inverse(hessian),
+        covariance=model.variance * inverse_or_nan(hessian) if covariance is None else covariance,
         extended=np.concatenate((estimates.backforecasts, problem.differenced)),
         intermediate=intermediate,
         residuals=residuals,
@@ -206,12 +235,3 @@ def _verdicts(model: ArimaModel) -> dict[str, ParameterVerdict]:
         else:
             verdicts[kind] = ParameterVerdict.VALID
     return verdicts
-
-
-def _inverse(hessian: Floats) -> Floats:
-    inverse = solve_definite(hessian, np.eye(len(hessian)))
-    if inverse is None or np.any(
-        inverse.diagonal() * hessian.diagonal() > LARGEST_VARIANCE_INFLATION
-    ):
-        return np.full_like(hessian, nan)
-    return (inverse + inverse.T) / 2

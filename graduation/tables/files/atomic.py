@@ -3,6 +3,7 @@
 import errno
 import itertools
 import os
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -25,6 +26,10 @@ _MENDS = {
 def atomic_file(path: str | Path) -> Iterator[BinaryIO]:
     """A stream whose bytes take the file's place only when the block ends without an error."""
     with _explained(path):
+        if (descriptor := _descriptor_of(path)) is not None:
+            with os.fdopen(os.dup(descriptor), "wb") as stream:
+                yield stream
+            return
         if Path(path).exists() and not Path(path).is_file():
             # A device or a pipe, such as /dev/null, must be written to and not replaced.
             with Path(path).open("wb") as stream:
@@ -36,9 +41,32 @@ def atomic_file(path: str | Path) -> Iterator[BinaryIO]:
         with _draft_beside(target) as draft:
             with _synced(draft) as stream:
                 yield stream
-            with suppress(FileNotFoundError):
-                draft.chmod(target.stat().st_mode)
-            draft.replace(target)
+            _take_place(draft, target)
+
+
+def _descriptor_of(path: str | Path) -> int | None:
+    """For /dev/stdout and its like, whose file may be a log that is being added to."""
+    named = re.fullmatch(r"/(?:dev|proc/self)/fd/(\d{1,6})", str(path))
+    for descriptor in [int(named[1])] if named else (1, 2):
+        with suppress(OSError, ValueError):
+            if os.path.samestat(Path(path).stat(), os.fstat(descriptor)):
+                return descriptor
+    return None
+
+
+def _take_place(draft: Path, target: Path) -> None:
+    """The file keeps its mode, its owner and its other names."""
+    if target.exists():
+        old = target.stat()
+        if old.st_nlink > 1:
+            from shutil import copyfile
+
+            copyfile(draft, target)
+            return
+        with suppress(OSError, AttributeError):
+            os.chown(draft, old.st_uid, old.st_gid)
+        draft.chmod(old.st_mode)
+    draft.replace(target)
 
 
 def write_keeping_older(path: str | Path, content: bytes) -> Path | None:

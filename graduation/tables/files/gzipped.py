@@ -9,9 +9,15 @@ from graduation.errors import InputError
 
 
 class Gunzipped(io.RawIOBase):
-    def __init__(self, stream: io.BufferedReader, name: str) -> None:
+    def __init__(self, stream: io.BufferedReader, name: str, rewinds: bool) -> None:
         self._archive = gzip.GzipFile(fileobj=stream)
-        self.name = name
+        self.name, self._rewinds = name, rewinds and stream.tell() == 0
+
+    def seekable(self) -> bool:
+        return self._rewinds
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        return self._archive.seek(offset, whence)
 
     def readable(self) -> bool:
         return True

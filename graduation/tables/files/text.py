@@ -2,6 +2,8 @@
 
 import codecs
 import io
+import os
+import stat
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -52,12 +54,20 @@ def open_bytes(path: str | Path) -> Iterator[io.BufferedReader]:
         yield _unpacked(stream, path)
 
 
+def can_reread(stream: io.BufferedReader) -> bool:
+    """Whether it is a file and no pipe. On Windows a pipe claims to be seekable too."""
+    try:
+        return stat.S_ISREG(os.fstat(stream.fileno()).st_mode)
+    except OSError:
+        return stream.seekable()
+
+
 def _unpacked(stream: io.BufferedReader, path: str | Path) -> io.BufferedReader:
     if not stream.peek(2).startswith(_GZIP_MARK):
         return stream
     from graduation.tables.files.gzipped import Gunzipped
 
-    return io.BufferedReader(Gunzipped(stream, display_name(path)))
+    return io.BufferedReader(Gunzipped(stream, display_name(path), can_reread(stream)))
 
 
 def _unreadable(path: Path, error: OSError | ValueError) -> InputError:
@@ -114,7 +124,7 @@ def decoded_lines(
     """The lines of an open file, as `read_lines` gives them."""
     text = _decoder(stream, name, encoding)
     # A pipe may be a dialogue, whose next line comes only once this one is answered.
-    ahead, number = 2**16 if stream.seekable() else 0, 0
+    ahead, number = 2**16 if can_reread(stream) else 0, 0
     try:
         while block := text.read(ahead) + text.readline(LONGEST_LINE):
             lines = block.removesuffix("\n").split("\n")

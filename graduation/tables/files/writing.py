@@ -59,12 +59,14 @@ def _plain(value: Any) -> object:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def write_csv(stream: Writer, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+def write_csv(
+    stream: Writer, header: Sequence[str], rows: Iterable[Sequence[object]], separator: str = ","
+) -> None:
     """Write a table. None, NaN and infinities become empty cells; text is never a formula.
 
     Rows made from `array.tolist()` go out faster than rows of NumPy numbers.
     """
-    writer = csv.writer(stream, lineterminator="\n")
+    writer = csv.writer(stream, delimiter=separator, lineterminator="\n")
     writer.writerow(map(spreadsheet_text, header))
     writer.writerows(map(_cell, row) for row in rows)
 

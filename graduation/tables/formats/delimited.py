@@ -10,11 +10,12 @@ from itertools import accumulate, chain, islice
 import numpy as np
 
 from graduation.errors import InputError
-from graduation.tables.files.text import decoded_lines, is_windows_1252
-from graduation.tables.formats.body import MOST_ROWS, Body, refuse_too_large
+from graduation.tables.files.text import can_reread, decoded_lines, is_windows_1252
+from graduation.tables.formats.body import Body, refuse_too_large
 from graduation.tables.formats.layout import HEAD_LINES, Layout
 from graduation.tables.formats.rows import Row
 from graduation.tables.formats.separators import split_lines, text_layout
+from graduation.tables.formats.sifting import refuse_too_empty
 from graduation.tables.request import ALL_NUMBERS, Progress, TableRequest
 from graduation.tables.table import Table
 
@@ -28,13 +29,12 @@ def read_delimited(
     stream: io.BufferedReader, file: str, request: TableRequest, notes: list[str], advance: Progress
 ) -> Table:
     notation = request.notation
-    # Titles and notes are lines too, so only a clear excess is refused unread.
-    refuse_too_large(_filled_lines(stream) * 999 // 1000, 1, file)
     if notation.encoding is None and is_windows_1252(stream):
         notes.append(f"{file} is read as Windows-1252; --encoding names another code page.")
     lines = decoded_lines(stream, file, notation.encoding)
     head = list(islice(lines, HEAD_LINES))
     layout = text_layout(head, file, notation.decimal)
+    _refuse_unread(stream, layout.width, file)
     records = split_lines(chain(head, lines), layout.separator)
     return table_of(records, layout, file, request, notes, advance)
 
@@ -59,19 +59,23 @@ def table_of(
     return body.table(notes)
 
 
-def _filled_lines(stream: io.BufferedReader) -> int:
-    """A quick count of the lines that are not empty; 0 for a pipe, which cannot be read twice."""
-    if not stream.seekable():
-        return 0
-    start, count = stream.tell(), 0
-    while count <= 2 * MOST_ROWS and (block := stream.read(2**22)):
+def _refuse_unread(stream: io.BufferedReader, width: int, file: str) -> None:
+    """A quick count of a file's lines; not of a pipe, which cannot be read twice."""
+    if not can_reread(stream):
+        return
+    start, filled, breaks = stream.tell(), 0, 0
+    stream.seek(0)
+    # Zero bytes are UTF-16, or no text at all.
+    while (block := stream.read(2**22)) and b"\0" not in block:
         codes = np.frombuffer(block, np.uint8)
-        if b"\0" in block:  # UTF-16, or no text at all
-            break
         ends = (codes == ord("\n")) | (codes == ord("\r"))
-        count += int(np.count_nonzero(ends[1:] & ~ends[:-1]))
+        if not ends.any():
+            break
+        filled += int(np.count_nonzero(ends[1:] & ~ends[:-1])) - block.count(b"\n#")
+        breaks += block.count(b"\n") or block.count(b"\r")
+        refuse_too_large(filled - 1, width, file)
+        refuse_too_empty(breaks - filled, filled, file)
     stream.seek(start)
-    return count
 
 
 def _pieces(records: Iterator[Row], layout: Layout, file: str) -> Iterator[Piece]:

@@ -2,7 +2,7 @@
 
 import re
 
-from graduation.errors import InputError
+from graduation.errors import InputError, LimitError
 from graduation.tables.cells import numerals
 from graduation.tables.cells.categories import is_total
 from graduation.tables.cells.names import role_of
@@ -20,6 +20,8 @@ from graduation.tables.printable import counted, quoted
 
 Line = tuple[Row, int]
 
+# More than the empty rows that a spreadsheet can save.
+MOST_EMPTY_LINES = 1_100_000
 _MOST_NOTE_LINES = 5000
 _LONGEST_FOOTER = 20_000
 # So many lines of numbers on end are a table, and no notes.
@@ -27,12 +29,18 @@ _TABLE_RUN = 3
 _COMMENT_OR_RULE = re.compile(r"#.*|[-=_+| ]{3,}")
 
 
+def refuse_too_empty(empty: int, filled: int, file: str) -> None:
+    if empty > MOST_EMPTY_LINES + 2 * filled:
+        cause = f"its empty and comment lines pass the limit of {MOST_EMPTY_LINES:,}."
+        raise LimitError(cause, file=file, mend="Remove them.")
+
+
 class Sieve:
     def __init__(self, layout: Layout, file: str) -> None:
         self._layout, self._file = layout, file
         # Lines of text since the last row: notes if the table ends here, and faults if not.
         self._asides: list[Line] = []
-        self._comments = self._run = 0
+        self._comments = self._empty = self._run = 0
         self._outer: Row = [""] * layout.heading.stub
         # The numbers of the latest line of the table, and of the latest empty one.
         self._last_row = self._last_gap = 0
@@ -58,17 +66,17 @@ class Sieve:
         row = [cell.strip() for cell in row]
         if not any(row):
             self._last_gap = line
-            return []
+            return self._pass_over(line)
         if row == layout.header:
             if self._asides:
                 raise self._second_table()
-            return []
+            return self._pass_over(line)
         if layout.heading.stairs and not any(row[layout.heading.stub - 1 :]):
             return self._set_aside(row, line)
         data = layout.is_data(row) and not self._is_legend(row)
         if not data and _COMMENT_OR_RULE.fullmatch(" ".join(row)):
             self._comments += row[0].startswith("#")
-            return []
+            return self._pass_over(line)
         if data and self._heads_a_table(row):
             self._asides.append((row, line))
             raise self._second_table()
@@ -80,6 +88,11 @@ class Sieve:
         within = self._rows_set_aside(row)
         self._last_row = line
         return [*within, (self._with_outer_labels(row), line)]
+
+    def _pass_over(self, line: int) -> list[Line]:
+        self._empty += 1
+        refuse_too_empty(self._empty, line - self._empty, self._file)
+        return []
 
     @property
     def _is_apart(self) -> bool:

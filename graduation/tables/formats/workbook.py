@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+import zlib
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
@@ -9,9 +10,10 @@ from graduation.errors import InputError, LimitError
 from graduation.tables.formats.choosing import chosen
 from graduation.tables.formats.layout import HEAD_LINES, Layout, find_layout, no_table
 from graduation.tables.formats.rows import Row
-from graduation.tables.formats.sheet_errors import error_cells
+from graduation.tables.formats.sheet_xml import error_cells, extent, largest_open_document_sheet
 
 MOST_CELLS = 20_000_000
+_TOO_LARGE = "Delete any stray cell far from the table, or save the sheet as CSV."
 
 
 def read_sheet(
@@ -19,12 +21,15 @@ def read_sheet(
 ) -> tuple[str, list[Row], Layout]:
     """The named sheet, or the only visible one that holds a table."""
     try:
+        if packed and largest_open_document_sheet(packed) > MOST_CELLS:
+            cause = f"a sheet passes the limit of {MOST_CELLS:,} cells."
+            raise LimitError(cause, file=file, mend=_TOO_LARGE)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         every = book.sheet_names
         shown = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
         names = (shown or every) if asked is None else [chosen(every, asked, "sheet", file)]
-        sheets = {name: _rows(book, name, file) for name in names}
-    except CalamineError:
+        sheets = _sheets(book, packed, names, file, notes)
+    except (CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError, EOFError):
         mend = "Save it again as .xlsx or .csv, without a password."
         raise InputError("this is no workbook that can be read.", file=file, mend=mend) from None
     layouts = {name: find_layout(rows[:HEAD_LINES], "") for name, rows in sheets.items()}
@@ -48,12 +53,30 @@ def read_sheet(
     return name, rows, layout
 
 
-def _rows(book: CalamineWorkbook, name: str, file: str) -> list[Row]:
-    sheet = book.get_sheet_by_name(name)
-    if (sheet.total_height + 1) * (sheet.total_width + 1) > MOST_CELLS:
-        cause = f"sheet {name} passes the limit of {MOST_CELLS:,} cells."
-        raise LimitError(cause, file=file, mend="Save the sheet as CSV.")
-    return [list(map(_text, row)) for row in sheet.to_python(skip_empty_area=False)]
+def _sheets(
+    book: CalamineWorkbook,
+    packed: zipfile.ZipFile | None,
+    names: list[str],
+    file: str,
+    notes: list[str],
+) -> dict[str, list[Row]]:
+    """The library lays out a sheet's whole rectangle, so its size is found out beforehand."""
+    sheets, refusals = {}, []
+    for name in names:
+        height, width, corner = extent(packed, name) if packed else (0, 0, "")
+        if height * width <= MOST_CELLS:
+            sheet = book.get_sheet_by_name(name)
+            height, width = sheet.total_height + 1, sheet.total_width + 1
+        if height * width <= MOST_CELLS:
+            cells = sheet.to_python(skip_empty_area=False)
+            sheets[name] = [list(map(_text, r)) if r.count("") < len(r) else [] for r in cells]
+        else:
+            reach = f"reaches to {corner}, and " * bool(corner)
+            refusals.append(f"sheet {name} {reach}passes the limit of {MOST_CELLS:,} cells.")
+    if refusals and not any(sheets.values()):
+        raise LimitError(refusals[0], file=file, mend=_TOO_LARGE)
+    notes += [f"{file}: {text} It is left out." for text in refusals]
+    return sheets
 
 
 def _text(cell: object) -> str:

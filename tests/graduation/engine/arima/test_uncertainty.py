@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import signal, stats
 from statsmodels.stats.diagnostic import acorr_ljungbox
-from statsmodels.tools.numdiff import approx_fprime
+from statsmodels.tools.numdiff import approx_fprime, approx_hess
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 from graduation import fit_arima
@@ -131,3 +131,38 @@ def test_the_residual_check_allows_for_the_estimated_parameters():
     columns = np.column_stack([phi ** (lags - 1), (lags % 4 == 0) * theta ** (lags // 4 - 1)])
     left = 1 - np.sum(np.linalg.qr(columns)[0] ** 2, axis=1)
     assert_allclose(check.se, np.sqrt(left / 3000), rtol=0.005)
+
+
+@pytest.mark.parametrize(
+    ("series", "orders", "constant"),
+    [
+        (arma(48), [(1, 0, 1)], True),
+        (arma(60, 3), [(3, 0, 0)], True),
+        (AIRLINE[:72], [(0, 1, 1), (0, 1, 1, 12)], False),
+        (AIRLINE, [(1, 1, 1), (1, 1, 0, 12)], False),
+    ],
+)
+def test_exact_likelihood_has_its_own_curvature_and_innovations(series, orders, constant):
+    fit = fit_arima(series, *orders, constant=constant, method="ml")
+    twin, count = peer(series, fit), len(fit.model.parameters)
+    signs = np.where(["ma" in name for name in twin.model.param_names[constant:]], -1, 1)
+
+    def likelihood(p):
+        intercept = [p[-1] * (1 - p[: fit.orders.p].sum())] * constant
+        return twin.model.loglike(np.r_[intercept, signs * p[:count]])
+
+    at = np.r_[fit.model.parameters, [fit.model.constant] * constant]
+    covariance = np.linalg.inv(-approx_hess(at, likelihood))
+    assert_allclose(fit.se, np.sqrt(covariance.diagonal()), rtol=2e-3)
+    expected = twin.standardized_forecasts_error[0] * np.sqrt(twin.scale)
+    assert_allclose(fit.innovations, expected, atol=1e-5)
+
+
+@pytest.mark.parametrize("method", ["ls", "ml"])
+def test_ljung_box_keeps_its_level_near_a_unit_root(method):
+    shocks = np.random.default_rng(5).normal(size=(100, 500))
+    fits = (
+        fit_arima(series, (2, 0, 0), constant=True, method=method)
+        for series in signal.lfilter([1], [1, -1.8, 0.82], shocks)[:, 300:]
+    )
+    assert 1 <= sum(fit.check_residuals().p_value < 0.05 for fit in fits) <= 10
