@@ -2,11 +2,13 @@
 
 import functools
 import os
+from dataclasses import asdict
 from typing import Any
 
 import click
 
 from graduation.errors import InputError
+from graduation.tables.cells.names import match_name
 from graduation.tables.request import Notation, TableRequest
 from graduation.terminal.options import INPUT_FILE, Callback, Decorator, with_options
 
@@ -66,6 +68,22 @@ def table_options(*columns: str, file_unless: str = "") -> Decorator:
         return with_options(command, options)
 
     return decorate
+
+
+def as_options(table: TableRequest, group: dict[str, str]) -> list[str]:
+    """The options that ask for this table again, and of it for the series with these labels."""
+    # The words around ages become labels only after --where has been applied.
+    chosen = {name: label for name, label in group.items() if label and name != "contents"}
+    others = [pair for pair in table.where if not match_name(pair[0], list(chosen))]
+    given = asdict(table) | asdict(table.notation)
+    given["where"] = tuple(f"{name}={value}" for name, value in (*others, *chosen.items()))
+    words = []
+    for name, values in given.items():
+        for value in values if isinstance(values, tuple) else (values,):
+            if value is not None and name not in ("files", "notation"):
+                text = f"{value:.15g}" if isinstance(value, float) else value
+                words += [f"--{name.replace('_', '-')}", text]
+    return words
 
 
 def _count_options() -> list[Decorator]:

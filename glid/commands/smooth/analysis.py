@@ -2,18 +2,22 @@
 
 import shlex
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from glid.commands.smooth.defaults import Plan
 from glid.commands.smooth.request import SmoothRequest
 from graduation.arrays import Floats, Ints
 from graduation.engine.smoothing import Graduation, graduate
-from graduation.engine.smoothing.infant import has_infant_peak
+from graduation.engine.smoothing.nulls import LONGEST_EXACT
 from graduation.errors import InputError
 from graduation.tables.printable import counted
 from graduation.tables.series import Series
 
-_WIDE_RANGE = 50
+# With more parameters than this share of the values, a graduation only repeats its data.
+_HARDLY_SMOOTHED = 0.8
+_FEWEST_JUDGED = 20
 
 
 @dataclass(frozen=True)
@@ -26,29 +30,46 @@ class Smoothed:
     notes: tuple[str, ...]
     hints: tuple[str, ...]
 
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """What may make the result wrong, failed checks aside."""
+        result, texts = self.result, []
+        doubts = [text for text in result.notes if "negative" in text or "a guess" in text]
+        if len(zeros := self.x[result.filled & (result.observed == 0)]):
+            where = f"first {self.series.axis.name} {self.series.axis.label(zeros[0])}"
+            texts.append(
+                f"Zeros have no logarithm, and count as gaps ({len(zeros):,}, {where}), so the "
+                "values around them are too high. With --exposure, zeros are ordinary."
+            )
+        count = int((~result.filled).sum())
+        if result.settings.chosen and _FEWEST_JUDGED <= count <= LONGEST_EXACT:
+            spent = result.diagnostics.effective_parameters
+            if spent > _HARDLY_SMOOTHED * count and result.diagnostics.signs:
+                texts.append(f"Hardly anything is smoothed: {spent:.0f} parameters on {count}.")
+        return (*doubts, *texts)
 
-def smooth_series(series: Series, request: SmoothRequest) -> Smoothed:
+
+def smooth_series(series: Series, request: SmoothRequest, plan: Plan) -> Smoothed:
     options, rows = request.options, series.rows
     _refuse_unequal_groups(series)
-    if options.log:
+    if plan.log:
         _refuse_without_logs(series)
-    x, places = series.even_grid()
+    grid = _even_grid(series, required=options.method != "whittaker")
+    x, places = grid or (rows.x, np.arange(len(rows.x)))
 
     def spread(column: Floats | None) -> Floats | None:
         return None if column is None else _spread(column, places, len(x))
 
     y, exposure = _spread(rows.y, places, len(x)), spread(rows.exposure)
     events = spread(rows.events) if rows.events is not None or exposure is None else y * exposure
-    peak = series.axis.kind == "age" and x[0] == 0 and has_infant_peak(y, exposure)
-    apart = options.infant == "apart" or (
-        options.infant == "auto" and peak and not request.fixes_length
-    )
+    first = options.infant == "apart" or (plan.infant and x[0] == 0 and not np.isnan(y[0]))
+    closing = plan.closing_rows(series) or int(options.last == "apart")
     result = graduate(
         y if exposure is None else None,
         events=events,
         exposure=exposure,
         weights=spread(rows.weights),
-        log=options.log,
+        log=plan.log,
         method=options.method,
         a=options.a,
         degree=options.degree,
@@ -59,10 +80,30 @@ def smooth_series(series: Series, request: SmoothRequest) -> Smoothed:
         ic_ratio=options.ic_ratio,
         period=series.timeline(x).period or 1,
         smoothing=options.smoothing,
-        first_apart=apart,
+        first_apart=first,
+        last_apart=int(len(x) - places[-closing]) if closing and plan.last else 0,
+        x=None if grid else x,
     )
-    hints = _hints(series, result, peak and options.infant == "auto")
+    hints = plan.hints
+    if closing and options.last == "auto":
+        hints += (
+            "The last age closes the table, so it is kept as observed; --last graduate smooths "
+            "it with the rest."
+            if plan.last
+            else "The last age closes the table and bends its neighbours; --last apart keeps it "
+            "as observed.",
+        )
     return Smoothed(series, x, result, result.notes + _unexposed(series), hints)
+
+
+def _even_grid(series: Series, required: bool) -> tuple[Floats, Ints] | None:
+    try:
+        return series.even_grid()
+    except InputError as error:
+        if required:
+            error.mend += " --method whittaker takes uneven steps."
+            raise
+    return None
 
 
 def _spread(column: Floats, places: Ints, length: int) -> Floats:
@@ -100,12 +141,12 @@ def _refuse_unequal_groups(series: Series) -> None:
 
 def _refuse_without_logs(series: Series) -> None:
     rows = series.rows
-    wrong = (rows.y <= 0) & (True if rows.weights is None else rows.weights > 0)
+    wrong = (rows.y < 0) & (True if rows.weights is None else rows.weights > 0)
     if rows.exposure is None and wrong.any():
         row = int(wrong.argmax())
         where = f"{series.axis.name} {series.axis.label(rows.x[row])}"
-        cause = f"--log needs values above zero, and the one at {where} is {rows.y[row]:g}."
-        mend = "Leave out --log, or give --events and --exposure, among which zeros are ordinary."
+        cause = f"--log takes no value below zero, and the one at {where} is {rows.y[row]:g}."
+        mend = "Leave out --log."
         raise _fault(series, row, cause, mend)
 
 
@@ -115,23 +156,3 @@ def _unexposed(series: Series) -> tuple[str, ...]:
         return ()
     where = f"{series.axis.name} {series.axis.label(rows.x[stray][0])}"
     return (f"Events with no exposure, as at {where}, are treated as missing.",)
-
-
-def _hints(series: Series, result: Graduation, peak: bool) -> tuple[str, ...]:
-    hints = []
-    if peak and result.settings.first_apart:
-        hints.append(
-            "Age 0 stands far above the next ages, so it is kept as observed; "
-            "--infant graduate smooths it with the rest."
-        )
-    elif peak:
-        hints.append(
-            "Age 0 stands far above the next ages and distorts them; "
-            "--infant apart keeps it as observed."
-        )
-    rates = result.observed[result.observed > 0]
-    if not result.settings.log and series.axis.kind == "age" and len(rates):
-        low, high = np.quantile(rates, [0.1, 0.95])
-        if _WIDE_RANGE * low < high and rates.argmax() > 0.8 * len(rates):
-            hints.append("Rates that grow so steeply are graduated better with --log.")
-    return tuple(hints)

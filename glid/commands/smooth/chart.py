@@ -7,16 +7,18 @@ from graduation.terminal.charts import Chart, Panel, Trace
 def chart(smoothed: Smoothed, y_name: str) -> Chart:
     result, x, axis = smoothed.result, smoothed.x, smoothed.series.axis
     lower, upper = result.interval()
-    # A line from a first value that is kept apart would suggest rates between that nobody fitted.
-    part = slice(int(result.settings.first_apart), None)
+    # A line to a value that is kept apart would suggest rates between that nobody fitted.
+    part, apart = ~result.apart, result.apart
+    band = "95% band" + ", without the bias of smoothing" * (result.settings.method == "average")
     traces = [
-        Trace("band", x[part], lower[part], "95% band", upper[part]),
+        Trace("band", x[part], lower[part], band, upper[part]),
         Trace("points", x, result.observed, "observed"),
         Trace("line", x[part], result.graduated[part], "graduated"),
     ]
+    kept = ", ".join(map(axis.label, x[apart][:3].tolist()))
     return Chart(
         smoothed.series.title or f"Graduation of {y_name}",
-        axis.name,
+        axis.name + f" ({kept} as observed)" * bool(kept),
         [Panel(y_name, traces, log=result.settings.log)],
         axis.label if axis.kind in ("month", "quarter", "day") else None,
     )

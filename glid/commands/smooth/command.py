@@ -6,29 +6,34 @@ import click
 
 from glid.commands.smooth.analysis import Smoothed, smooth_series
 from glid.commands.smooth.chart import chart
+from glid.commands.smooth.defaults import plan_for
 from glid.commands.smooth.records import COLUMNS, csv_rows, record
+from glid.commands.smooth.remarks import Remarks
 from glid.commands.smooth.report import report
-from glid.commands.smooth.request import Infant, SmoothOptions, SmoothRequest, prepare
-from glid.commands.smooth.wording import method_words, settings_words
+from glid.commands.smooth.request import End, SmoothOptions, prepare
 from graduation.engine.averages.optimal import MAX_A, MAX_DEGREE, MAX_Z
 from graduation.engine.smoothing.result import Method, Tails
 from graduation.tables.request import GRADUATION, TableRequest
 from graduation.tables.series import Series
 from graduation.terminal.each_series import SeriesLoop
-from graduation.terminal.messages import note, warn
+from graduation.terminal.messages import warn
 from graduation.terminal.options import INPUT_FILE
 from graduation.terminal.output import Output, labelled
 from graduation.terminal.output_options import output_options
 from graduation.terminal.reading import load_series
 from graduation.terminal.table_options import table_options
 
-_MOST_NOTES = 12
 # More than any picture file holds, so that the plotter can tell when some are left out.
 _MOST_KEPT_FOR_PLOTS = 2_000
 
 
 @click.command(short_help="Graduate a series, with standard errors and checks.")
-@click.option("--log", is_flag=True, help="Smooth logarithms; results stay on the data's scale.")
+@click.option(
+    "--log/--no-log",
+    default=None,
+    help="Smooth logarithms, or not; results stay on the data's scale. Counts with exposures and "
+    "steep rates get logarithms, unless the graduation is given in full.",
+)
 @click.option(
     "--method",
     type=click.Choice(get_args(Method)),
@@ -69,10 +74,16 @@ _MOST_KEPT_FOR_PLOTS = 2_000
 )
 @click.option(
     "--infant",
-    type=click.Choice(get_args(Infant)),
+    type=click.Choice(get_args(End)),
     default="auto",
-    help="Keep age 0 as observed (apart) or not. auto does so for a clear peak, unless the "
-    "length of the average is given.",
+    help="Keep age 0 as observed (apart) or not. auto does so for deaths, unless the length of "
+    "the average is given.",
+)
+@click.option(
+    "--last",
+    type=click.Choice(get_args(End)),
+    default="auto",
+    help="The same for the last age. auto keeps an open age group or a closing q = 1 apart.",
 )
 @table_options("x", "y", "events", "exposure", "weights")
 @output_options()
@@ -92,12 +103,13 @@ def command(table: TableRequest, output: Output, **options: Any) -> None:
     request = prepare(SmoothOptions(**options))
     if request.warning:
         warn(request.warning)
-    found, remarks = load_series(table, GRADUATION), _Remarks(request, output)
+    found = load_series(table, GRADUATION)
+    plan, remarks = plan_for(found, request), Remarks(request, output, len(found))
     kept: list[Smoothed] = []
 
     def analyse(series: Series) -> Smoothed:
-        smoothed = smooth_series(series, request)
-        remarks.tell(smoothed)
+        smoothed = smooth_series(series, request, plan)
+        remarks.gather(smoothed)
         if len(kept) < _MOST_KEPT_FOR_PLOTS:
             kept.append(smoothed)
         return smoothed
@@ -108,34 +120,12 @@ def command(table: TableRequest, output: Output, **options: Any) -> None:
         report=lambda: (
             block
             for each in loop
-            for block in report(each, request, found.y_name, output.at_terminal)
+            for block in report(each, request, table, found.y_name, output.at_terminal)
         ),
-        json=lambda: (record(each, request) for each in loop),
+        json=lambda: (record(each, request, table) for each in loop),
         csv=lambda: (labelled(found.by, COLUMNS), csv_rows(loop)),
         charts=lambda: (chart(each, found.y_name) for each in kept),
         plot_unasked=True,
     )
-    for hint in remarks.hints:
-        note(hint)
+    remarks.tell()
     loop.exit_if_any_failed()
-
-
-class _Remarks:
-    """Notes are shown as they come, up to a dozen; hints wait for the end, and come once each."""
-
-    def __init__(self, request: SmoothRequest, output: Output) -> None:
-        self._request, self._output = request, output
-        self._notes = 0
-        self.hints: dict[str, None] = {}
-
-    def tell(self, smoothed: Smoothed) -> None:
-        self.hints |= dict.fromkeys(smoothed.hints)
-        settings, notes = smoothed.result.settings, list(smoothed.notes)
-        if self._output.form == "csv" and settings.chosen:
-            notes.insert(0, f"{method_words(settings, self._request)}: {settings_words(settings)}.")
-        for text in notes:
-            self._notes += 1
-            if self._notes <= _MOST_NOTES:
-                note(": ".join(filter(None, [smoothed.series.title, text])))
-            else:
-                self.hints["There is more to say on other series; --json has it all."] = None

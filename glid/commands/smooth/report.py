@@ -1,18 +1,21 @@
 """The report on a graduated series."""
 
+import shlex
 from collections.abc import Iterator
 
 import numpy as np
 
 from glid.commands.smooth.analysis import Smoothed
+from glid.commands.smooth.repeat import repeat_options
 from glid.commands.smooth.request import SmoothRequest
-from glid.commands.smooth.wording import average_words, method_words, settings_words
+from glid.commands.smooth.wording import average_words, method_words, p_words, settings_words
 from graduation.arrays import Ints
 from graduation.engine.smoothing import Diagnostics
 from graduation.engine.smoothing.nulls import LONGEST_EXACT
+from graduation.tables.request import TableRequest
 from graduation.tables.series import group_title
 from graduation.terminal.each_series import Failure
-from graduation.terminal.report import Block, Facts, Grid, Heading, Text, aligned, number
+from graduation.terminal.report import Block, Facts, Grid, Heading, Text, Verbatim, aligned, number
 
 _MOST_ROWS_ON_SCREEN = 2_000
 _END_ROWS = 20
@@ -20,7 +23,11 @@ _FEWEST_DIGITS = 3
 
 
 def report(
-    outcome: Smoothed | Failure, request: SmoothRequest, y_name: str, on_screen: bool
+    outcome: Smoothed | Failure,
+    request: SmoothRequest,
+    table: TableRequest,
+    y_name: str,
+    on_screen: bool,
 ) -> Iterator[Block]:
     group = outcome.group if isinstance(outcome, Failure) else outcome.series.group
     yield Heading(", ".join(filter(None, [f"Graduation of {y_name}", group_title(group)])))
@@ -32,6 +39,8 @@ def report(
     if settings.method == "best":
         facts.append(("Average", average_words(settings, request)))
     yield Facts([*facts, ("Settings", settings_words(settings))])
+    command = ["glid", "smooth", *table.files, *repeat_options(outcome, request, table)]
+    yield Verbatim([f"To repeat: {shlex.join(command)}"])
     shown = np.arange(length)
     if on_screen and length > _MOST_ROWS_ON_SCREEN:
         shown = np.r_[shown[:_END_ROWS], shown[-_END_ROWS:]]
@@ -51,17 +60,13 @@ def _table(smoothed: Smoothed, shown: Ints) -> Grid:
     cells = aligned(np.r_[result.observed[shown], graduated].tolist(), digits)
     columns = [list(map(axis.label, smoothed.x[shown].tolist())), cells[:count], cells[count:]]
     columns.append(aligned(result.se[shown].tolist(), digits - 1))
-    marks = ["filled" if filled else "" for filled in result.filled[shown].tolist()]
-    if result.settings.first_apart:
-        marks[0] = "as observed"
+    marks = np.select(
+        [result.apart[shown], result.filled[shown]], ["as observed", "filled"], ""
+    ).tolist()
     header = [axis.name, "observed", "graduated", "se"]
     if any(marks):
         return Grid([*header, ""], list(zip(*columns, marks, strict=True)), left=[4])
     return Grid(header, list(zip(*columns, strict=True)))
-
-
-def _p(p: float) -> str:
-    return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
 
 
 def _checks(checks: Diagnostics) -> Iterator[Block]:
@@ -71,16 +76,16 @@ def _checks(checks: Diagnostics) -> Iterator[Block]:
         facts.append(("Residual SD", number(checks.residual_sd, 4)))
     if chi := checks.chi_square:
         figures = f"{chi.statistic:.1f} on {chi.df:.1f} degrees of freedom"
-        facts.append(("Chi-square", f"{figures}, {_p(chi.p)}; {chi.verdict}"))
+        facts.append(("Chi-square", f"{figures}, {p_words(chi.p)}; {chi.verdict}"))
     if signs := checks.signs:
         figures = f"{signs.positive:,} above, {signs.negative:,} below"
-        facts.append(("Signs", f"{figures}, {_p(signs.p)}; {signs.verdict}"))
+        facts.append(("Signs", f"{figures}, {p_words(signs.p)}; {signs.verdict}"))
     if runs := checks.runs:
         figures = f"{runs.runs:,} against {runs.expected:,.1f} expected"
-        facts.append(("Runs", f"{figures}, {_p(runs.p)}; {runs.verdict}"))
+        facts.append(("Runs", f"{figures}, {p_words(runs.p)}; {runs.verdict}"))
     if ratio := checks.von_neumann:
         figures = f"{ratio.ratio:.3f}; {ratio.moments} mean {ratio.mean:.3f}, SD {ratio.sd:.3g}"
-        facts.append(("von Neumann", f"{figures}, {_p(ratio.p)}; {ratio.verdict}"))
+        facts.append(("von Neumann", f"{figures}, {p_words(ratio.p)}; {ratio.verdict}"))
     figures = f"{number(rough.before, 4)} before, {number(rough.after, 4)} after"
     yield Facts([*facts, ("Roughness", f"{figures} (squared differences of order {rough.order})")])
     if signs is None:

@@ -7,10 +7,11 @@ from glid.commands.main_average import needs_length, resolve_main
 from glid.legacy.resultfile import read_result
 from graduation.engine.averages import Weights
 from graduation.engine.averages.optimal import MAX_A, check_settings
+from graduation.engine.smoothing.by_method import whittaker_order
 from graduation.engine.smoothing.graduating import Main, check_choices
 from graduation.engine.smoothing.result import Method, Tails
 
-Infant = Literal["auto", "apart", "graduate"]
+End = Literal["auto", "apart", "graduate"]
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class SmoothOptions:
     """As they were typed; `main` and `weights_file` are names."""
 
     method: Method
-    log: bool
+    log: bool | None
     a: int | None
     degree: int | None
     z: int | None
@@ -27,7 +28,8 @@ class SmoothOptions:
     tails: Tails
     ic_ratio: float | None
     smoothing: float | None
-    infant: Infant
+    infant: End
+    last: End
 
 
 @dataclass(frozen=True)
@@ -43,9 +45,19 @@ class SmoothRequest:
     @property
     def fixes_length(self) -> bool:
         """Whether the user has said which average to apply, so that it must be applied as it is."""
+        return self._names_average or (self.options.method == "average" and bool(self.options.a))
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether the user has given the graduation itself, so that no default may change it."""
+        options = self.options
+        whole = None not in (options.degree, options.z) or options.tails == "musgrave"
+        return self._names_average or (self.fixes_length and whole) or bool(options.smoothing)
+
+    @property
+    def _names_average(self) -> bool:
         named = self.main is not None and not isinstance(self.main, str)
-        given = self.options.a is not None or self.table is not None or named
-        return given and self.options.method == "average"
+        return self.options.method == "average" and (named or self.table is not None)
 
 
 def prepare(options: SmoothOptions) -> SmoothRequest:
@@ -55,6 +67,8 @@ def prepare(options: SmoothOptions) -> SmoothRequest:
         for name in ("a", "degree", "z", "main", "ic_ratio", "smoothing")
     }
     check_choices(options.method, options.tails, settings | {"table": options.weights_file})
+    if options.method == "whittaker":
+        whittaker_order(options.z)
     request, a = SmoothRequest(options), options.a
     if options.weights_file is not None:
         request = SmoothRequest(options, table=read_result(options.weights_file))

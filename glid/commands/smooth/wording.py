@@ -1,7 +1,10 @@
 """What was done to a series, in words."""
 
+from collections.abc import Iterator
+
 from glid.commands.smooth.request import SmoothRequest
 from graduation.engine.smoothing import GraduationSettings
+from graduation.engine.smoothing.diagnostics import LEVEL, Diagnostics
 
 _FLAGS = {"a": "-a", "degree": "-G", "z": "-z"}
 _MEMBERS = {"whittaker 2": "Whittaker z=2", "whittaker 3": "Whittaker z=3", "average": "average"}
@@ -31,7 +34,7 @@ def average_words(settings: GraduationSettings, request: SmoothRequest) -> str:
 
 
 def settings_words(settings: GraduationSettings) -> str:
-    """As options that repeat the graduation, followed by which of them were chosen."""
+    """As options, followed by which of them were chosen."""
     given = {name: value for name in _FLAGS if (value := getattr(settings, name)) is not None}
     words = " ".join(f"{_FLAGS[name]} {value}" for name, value in given.items())
     if settings.smoothing is not None:
@@ -41,3 +44,19 @@ def settings_words(settings: GraduationSettings) -> str:
         return words
     which = "" if len(chosen) == len(given) else " and ".join(chosen) + " "
     return f"{words} ({which}chosen by estimated risk)"
+
+
+def p_words(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
+
+
+def failed_checks(checks: Diagnostics, figures: bool) -> Iterator[str]:
+    tests = {
+        "chi-square": checks.chi_square,
+        "signs": checks.signs,
+        "runs": checks.runs,
+        "von Neumann": checks.von_neumann,
+    }
+    for name, test in tests.items():
+        if test and (test.p < LEVEL or (name == "chi-square" and test.p > 1 - LEVEL / 5)):
+            yield f"The {name} check fails{f' ({p_words(test.p)})' * figures}; {test.verdict}."

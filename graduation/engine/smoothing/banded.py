@@ -1,7 +1,5 @@
 """Symmetric band matrices, in LAPACK's lower form: `bands[k, i]` is entry (i + k, i)."""
 
-import math
-
 import numpy as np
 
 from graduation.arrays import Floats
@@ -9,13 +7,14 @@ from graduation.arrays import Floats
 _ROWS_AT_ONCE = 20_000
 
 
-def difference_bands(stiffness: Floats, order: int) -> Floats:
-    """D' diag(stiffness) D, where D takes differences of this order."""
-    signs = [(-1) ** k * math.comb(order, k) for k in range(order + 1)]
+def difference_bands(stiffness: Floats, coefficients: Floats) -> Floats:
+    """D' diag(stiffness) D. `coefficients[k]` is entry (i, i + k) of D: one for all i, or each."""
+    order = len(coefficients) - 1
     bands = np.zeros((order + 1, len(stiffness) + order), order="F")
     for k in range(order + 1):
         for first in range(order + 1 - k):
-            bands[k, first : first + len(stiffness)] += signs[first] * signs[first + k] * stiffness
+            products = coefficients[first] * coefficients[first + k] * stiffness
+            bands[k, first : first + len(stiffness)] += products
     return bands
 
 

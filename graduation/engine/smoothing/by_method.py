@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 from graduation.engine.averages import Weights
 from graduation.engine.averages.optimal import MAX_Z
 from graduation.engine.smoothing.averaging import fit_average
+from graduation.engine.smoothing.bias import with_bias
 from graduation.engine.smoothing.gaps import Filling, plan_filling
 from graduation.engine.smoothing.linear_fit import LinearFit
 from graduation.engine.smoothing.moving import MovingAverage
 from graduation.engine.smoothing.penalised import Penalty
 from graduation.engine.smoothing.result import GraduationSettings, Tails
 from graduation.engine.smoothing.risk import AverageFamily, least_risk, weights_of
-from graduation.engine.smoothing.scales import Measurements
+from graduation.engine.smoothing.scales import LogRates, Measurements
 from graduation.engine.smoothing.whittaker import graduate_at, graduate_by_reml
 from graduation.errors import InputError, LimitError
 
@@ -78,20 +79,27 @@ def _of_table(problem: Measurements, table: Weights) -> GraduationSettings:
     return GraduationSettings("average", problem.log, table.a, max(table.degree, 0), table.z)
 
 
-def by_whittaker(problem: Measurements, z: int | None, smoothing: float | None) -> Outcome:
+def whittaker_order(z: int | None) -> int:
     order = 2 if z is None else z
     if order not in range(1, MAX_Z + 1):
         error = LimitError if order > MAX_Z else InputError
         raise error(f"Whittaker's order of differences z must be from 1 to {MAX_Z}, not {order}.")
+    return order
+
+
+def by_whittaker(problem: Measurements, z: int | None, smoothing: float | None) -> Outcome:
+    order = whittaker_order(z)
     problem.series.require(order + 1, f"Whittaker's method with z = {order}")
-    data, penalty = problem.likelihood(order), Penalty(len(problem.series.values), order)
-    if smoothing is None:
-        solution = graduate_by_reml(data, penalty)
-    else:
-        solution = graduate_at(data, penalty, smoothing)
-    chosen = ("smoothing",) if smoothing is None else ()
-    return LinearFit.of(solution), GraduationSettings(
-        "whittaker", problem.log, z=order, smoothing=solution.smoothing, chosen=chosen
+    series, data = problem.series, problem.likelihood(order)
+    penalty = Penalty(len(series.values), order, x=series.x)
+    if smoothing is not None:
+        fit = LinearFit.of(graduate_at(data, penalty, smoothing))
+        return fit, GraduationSettings("whittaker", problem.log, z=order, smoothing=smoothing)
+    solution = plain = graduate_by_reml(data, penalty)
+    if order != 2 and isinstance(problem, LogRates):
+        plain = graduate_by_reml(data, Penalty(len(series.values), 2, x=series.x))
+    return with_bias(problem, LinearFit.of(solution), plain.smoothing), GraduationSettings(
+        "whittaker", problem.log, z=order, smoothing=solution.smoothing, chosen=("smoothing",)
     )
 
 
@@ -99,4 +107,5 @@ def by_blend(problem: Measurements, request: AverageRequest) -> Outcome:
     average, settings = by_average(problem, request)
     blend = problem.blend.joined_by(average)
     chosen = (*settings.chosen, "shares")
-    return blend.mean(), replace(settings, method="best", shares=blend.shares, chosen=chosen)
+    fit = with_bias(problem, blend.mean(), blend.plain.smoothing)
+    return fit, replace(settings, method="best", shares=blend.shares, chosen=chosen)

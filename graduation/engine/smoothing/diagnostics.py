@@ -9,6 +9,7 @@ from graduation.arrays import Floats
 from graduation.engine.results import Record, Result, result
 from graduation.engine.smoothing.linear_fit import LinearFit
 from graduation.engine.smoothing.nulls import null_distribution, von_neumann_ratio
+from graduation.engine.smoothing.penalised import Penalty
 from graduation.engine.smoothing.scales import Measurements
 
 LEVEL = 0.05
@@ -138,6 +139,10 @@ def _roughness(problem: Measurements, fitted: Floats, order: int) -> Roughness:
     if problem.log:
         crude = np.log(np.where(crude > 0, crude, np.nan))
     before, after = np.diff(crude, order), np.diff(fitted, order)
+    if problem.series.x is not None:
+        before, after = map(
+            Penalty(len(crude), order, x=problem.series.x).differences, (crude, fitted)
+        )
     whole = ~np.isnan(before)
     before, after = before[whole], after[whole]
     return Roughness(order, float(before @ before), float(after @ after))

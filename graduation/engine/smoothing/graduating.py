@@ -16,7 +16,7 @@ from graduation.engine.averages import Weights
 from graduation.engine.averages.mains import exact_main
 from graduation.engine.smoothing.by_method import AverageRequest, by_average, by_blend, by_whittaker
 from graduation.engine.smoothing.diagnostics import count_negative, diagnose
-from graduation.engine.smoothing.infant import error_of_first
+from graduation.engine.smoothing.ends import own_errors
 from graduation.engine.smoothing.linear_fit import LinearFit
 from graduation.engine.smoothing.observations import FEWEST_VALUES, Observations, observe
 from graduation.engine.smoothing.penalised import unlogged
@@ -48,8 +48,10 @@ def graduate(
     period: int = 1,
     smoothing: float | None = None,
     first_apart: bool = False,
+    last_apart: int = 0,
+    x: ArrayLike | None = None,
 ) -> Graduation:
-    """Graduate evenly spaced values `y`, or the rates of Poisson `events` in `exposure`.
+    """Graduate values `y`, or the rates of Poisson `events` in `exposure`.
 
     Time and memory are linear in the length of the series.
 
@@ -59,7 +61,8 @@ def graduate(
         NaN, masked values, zero exposure and zero weight are gaps, and are filled. `weights` are
         in inverse proportion to the variances of `y` on the scale that is smoothed.
     log : bool
-        Smooth the logarithms. The results are on the scale of the data all the same.
+        Smooth the logarithms. The results are on the scale of the data all the same. A `y` of
+        zero is then a gap. `glid smooth` sets this for counts and for steep rates.
     method : "average", "whittaker" or "best"
         Lindberg's (1984) average with optimal tails, whose standard errors leave out bias;
         Whittaker-Henderson, whose standard errors are Bayesian; or a blend of both by estimated
@@ -79,7 +82,12 @@ def graduate(
     smoothing : float, optional
         Whittaker's lambda; by default from REML.
     first_apart : bool
-        Keep the first value as observed, as actuaries do with infant mortality.
+        Keep the first value as observed, as actuaries do with infant mortality. `glid smooth` sets
+        this for age 0.
+    last_apart : bool or int
+        Keep so many last values as observed: an open age group, or a closing q = 1.
+    x : array (n,), optional
+        Rising. Only Whittaker's method takes uneven steps, and then uses divided differences.
 
     Returns
     -------
@@ -90,12 +98,10 @@ def graduate(
     >>> graduation.graduate([1, 4, 9, np.nan, 25, 36, 49, 64], a=2, degree=2, z=1).graduated[2:5]
     array([ 9., 16., 25.])
     """
-    whole = observe(y, weights, events, exposure)
-    if first_apart:
-        whole.require(FEWEST_VALUES + 1, "keeping the first value apart")
-        if whole.missing[0] or (log and whole.events is None and whole.values[0] <= 0):
-            raise InputError("the first value cannot be kept apart: it is missing, or has no log.")
-    series = whole.without_first() if first_apart else whole
+    whole = observe(y, weights, events, exposure, x)
+    series = _between_ends(whole, int(first_apart), int(last_apart), log)
+    if series.x is not None and method != "whittaker":
+        raise InputError("x is not evenly spaced.", mend="The method whittaker takes uneven x.")
     given = {"a": a, "degree": degree, "z": z, "main": main, "table": table}
     check_choices(method, tails, given | {"ic_ratio": ic_ratio, "smoothing": smoothing})
     problem = problem_of(series, log or (method == "best" and y is None))
@@ -106,7 +112,19 @@ def graduate(
         request = AverageRequest(source, tails, period)
         fit, settings = (by_blend if method == "best" else by_average)(problem, request)
     result = _result(problem, fit, settings, tails)
-    return _with_first(whole, result) if first_apart else result
+    return result if series is whole else _whole(whole, result, int(first_apart), int(last_apart))
+
+
+def _between_ends(whole: Observations, first: int, last: int, log: bool) -> Observations:
+    """What is graduated: not the ends that are kept apart, nor zeros that have no logarithm."""
+    series = whole
+    if first or last:
+        whole.require(FEWEST_VALUES + first + last, "keeping an end apart")
+        stop = len(whole.values) - last
+        if last < 0 or whole.missing[:first].any() or (last and whole.missing[stop]):
+            raise InputError("a value that is missing cannot be kept apart.")
+        series = whole.part(slice(first, stop))
+    return series.without_zeros() if log and series.events is None else series
 
 
 def check_choices(method: str, tails: str, settings: dict[str, object]) -> None:
@@ -172,14 +190,20 @@ def _result(
     return Graduation(series.values, graduated, se, series.missing, settings, tuple(notes), checks)
 
 
-def _with_first(whole: Observations, rest: Graduation) -> Graduation:
-    residual_sd = rest.diagnostics.residual_sd if whole.events is None else None
+def _whole(whole: Observations, middle: Graduation, first: int, last: int) -> Graduation:
+    part = slice(first, len(whole.values) - last)
+    graduated, se, filled = whole.values.copy(), np.empty(len(whole.values)), whole.missing.copy()
+    if first or last:
+        residual_sd = middle.diagnostics.residual_sd if whole.events is None else None
+        se = own_errors(whole, middle.settings.log, residual_sd)
+    graduated[part], se[part], filled[part] = middle.graduated, middle.se, middle.filled
+    filled[part.stop :] = False
     return replace(
-        rest,
+        middle,
         observed=whole.values,
-        graduated=np.r_[whole.values[0], rest.graduated],
-        se=np.r_[error_of_first(whole, rest.settings.log, residual_sd), rest.se],
-        filled=whole.missing,
-        settings=replace(rest.settings, first_apart=True),
-        _first_exposure=None if whole.exposure is None else float(whole.exposure[0]),
+        graduated=graduated,
+        se=se,
+        filled=filled,
+        settings=replace(middle.settings, first_apart=bool(first), last_apart=last),
+        _exposure=whole.exposure,
     )

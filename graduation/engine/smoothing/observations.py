@@ -1,4 +1,4 @@
-"""One evenly spaced series, checked."""
+"""One series, checked."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -17,13 +17,17 @@ _LARGEST = 1e50
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    """`values` are NaN where `missing`; weights, events and exposure are zero there."""
+    """`values` are NaN where `missing`; weights, events and exposure are zero there.
+
+    `x` is None unless it is uneven.
+    """
 
     values: Floats
     missing: Bools
     weights: Floats | None = None
     events: Floats | None = None
     exposure: Floats | None = None
+    x: Floats | None = None
 
     @property
     def count(self) -> int:
@@ -36,8 +40,23 @@ class Observations:
             return 0
         return int(np.diff(np.flatnonzero(np.r_[True, ~self.missing, True])).max()) - 1
 
-    def without_first(self) -> Self:
-        return replace(self, **{k: v[1:] for k, v in vars(self).items() if v is not None})
+    def part(self, rows: slice) -> Self:
+        return replace(self, **{k: v[rows] for k, v in vars(self).items() if v is not None})
+
+    def without_zeros(self) -> "Observations":
+        if not (zero := self.values == 0).any():
+            return self
+        rest = _values(np.where(zero, np.nan, self.values), self.weights)
+        return replace(rest, x=self.x).checked()
+
+    def checked(self) -> Self:
+        self.require(FEWEST_VALUES, "any graduation")
+        if self.longest_gap > MAX_GAP:
+            raise LimitError(
+                f"a gap of {self.longest_gap:,} values is past the limit of {MAX_GAP:,}.",
+                mend="Look for a mistyped x, or graduate the parts separately.",
+            )
+        return self
 
     def bridged(self, values: Floats) -> Floats:
         """`values` with straight lines across the gaps."""
@@ -60,6 +79,7 @@ def observe(
     weights: ArrayLike | None,
     events: ArrayLike | None,
     exposure: ArrayLike | None,
+    x: ArrayLike | None,
 ) -> Observations:
     """Check the arrays that a caller gave."""
     if (y is None) == (events is None) or (events is None) != (exposure is None):
@@ -72,13 +92,9 @@ def observe(
         sizes = ", ".join(f"{name} has {len(column)}" for name, column in columns.items())
         raise InputError(f"the columns differ in length: {sizes}.")
     series = _rates(**columns) if y is None else _values(**columns)
-    series.require(FEWEST_VALUES, "any graduation")
-    if series.longest_gap > MAX_GAP:
-        raise LimitError(
-            f"a gap of {series.longest_gap:,} values is past the limit of {MAX_GAP:,}.",
-            mend="Look for a mistyped x, or graduate the parts separately.",
-        )
-    return series
+    if x is not None:
+        series = replace(series, x=_if_uneven(row("x", x), len(series.values)))
+    return series.checked()
 
 
 def _column(name: str, data: ArrayLike) -> Floats:
@@ -92,6 +108,13 @@ def _column(name: str, data: ArrayLike) -> Floats:
             f"and number {wrong.argmax() + 1} is {column[wrong][0]:g}."
         )
     return column
+
+
+def _if_uneven(x: Floats, length: int) -> Floats | None:
+    steps = np.diff(x)
+    if len(x) != length or not (np.isfinite(x).all() and (steps > 0).all()):
+        raise InputError(f"x must be {length:,} numbers in rising order, one for each value.")
+    return None if np.allclose(steps, steps[:1], rtol=1e-9, atol=0) else x
 
 
 def _values(y: Floats, weights: Floats | None = None) -> Observations:

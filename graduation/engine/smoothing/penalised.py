@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from graduation.arrays import Floats
 from graduation.engine.smoothing import banded
@@ -20,25 +21,49 @@ def unlogged(logs: Floats) -> Floats:
 
 
 class Penalty:
-    """The sum of squared differences of some order.
+    """The sum of squared differences of some order; at uneven `x`, of divided differences.
 
-    With a `tilt`, the weight of a difference grows by the factor exp(tilt) along the series.
+    `stiffness` weights each difference. Uneven x is measured in its median step.
     """
 
-    def __init__(self, length: int, order: int, tilt: float = 0.0) -> None:
+    def __init__(
+        self, length: int, order: int, stiffness: Floats | None = None, x: Floats | None = None
+    ) -> None:
         self.order = order
         self.rank = length - order
-        self.stiffness = np.exp(np.linspace(-tilt / 2, tilt / 2, self.rank))
-        self.bands = banded.difference_bands(self.stiffness, order)
-        self._signs = np.diff(np.eye(order + 1), order)[:, 0]
+        self.stiffness = np.ones(self.rank) if stiffness is None else stiffness
+        self._even = x is None
+        self._coefficients = np.diff(np.eye(order + 1), order)[::-1, 0]
+        if x is not None:
+            self._coefficients = _divided(x / np.median(np.diff(x)), order)
+        self.bands = banded.difference_bands(self.stiffness, self._coefficients)
+
+    def differences(self, values: Floats) -> Floats:
+        if self._even:
+            return np.correlate(values, self._coefficients)
+        terms = (row * values[k : k + self.rank] for k, row in enumerate(self._coefficients))
+        return np.asarray(sum(terms))
 
     def size(self, values: Floats) -> float:
-        return float(self.stiffness @ np.convolve(values, self._signs, "valid") ** 2)
+        return float(self.stiffness @ self.differences(values) ** 2)
 
     def pull(self, values: Floats) -> Floats:
         """Half the gradient. Differencing first keeps rounding errors out of polynomials."""
-        differences = np.convolve(values, self._signs, "valid")
-        return np.convolve(self.stiffness * differences, self._signs[::-1])
+        weighted = self.stiffness * self.differences(values)
+        if self._even:
+            return np.convolve(weighted, self._coefficients)
+        total = np.zeros(len(values))
+        for k, row in enumerate(self._coefficients):
+            total[k : k + self.rank] += row * weighted
+        return total
+
+
+def _divided(x: Floats, order: int) -> Floats:
+    """Scaled so that their squares add up to the integral of the squared derivative."""
+    windows = sliding_window_view(x, order + 1).T
+    gaps = windows[:, None] - windows + np.eye(order + 1)[..., None]
+    cells = (windows[-1] - windows[0]) / order
+    return np.asarray(math.factorial(order) * np.sqrt(cells) / gaps.prod(axis=1))
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,11 +6,13 @@ average makes the method `best`.
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from graduation.arrays import Floats
 from graduation.engine.smoothing.linear_fit import LinearFit, blended, shares_by
+from graduation.engine.smoothing.observations import Observations
 from graduation.engine.smoothing.penalised import Likelihood, Penalty, Solution
 from graduation.engine.smoothing.whittaker import graduate_by_reml
 from graduation.errors import InputError
@@ -28,11 +30,15 @@ _TEMPERATURE = 2.0
 
 @dataclass(frozen=True, eq=False)
 class Blend:
-    """Fits of the same `data` by name; `scale` is the variance of a value of weight one."""
+    """Fits of the same `data` by name; `scale` is the variance of a value of weight one.
+
+    `plain` is the graduation by second differences of one stiffness.
+    """
 
     data: Likelihood
     scale: float
     fits: dict[str, LinearFit]
+    plain: Solution
 
     @property
     def shares(self) -> dict[str, float]:
@@ -48,27 +54,27 @@ class Blend:
         return blended(list(self.fits.values()), list(self.shares.values()))
 
     def joined_by(self, average: LinearFit) -> "Blend":
-        return Blend(self.data, self.scale, self.fits | {"average": average})
+        return replace(self, fits=self.fits | {"average": average})
 
 
-def pilot_blend(data: Likelihood, longest_gap: int) -> Blend:
-    length = len(data.weights)
-    second = graduate_by_reml(data, Penalty(length, 2), lean=_LEAN)
-    fits, scale = {"whittaker 2": _over_tilts(data, second)}, second.scale
-    if data.informative >= 8 and longest_gap <= 50:
+def pilot_blend(data: Likelihood, series: Observations) -> Blend:
+    length, x = len(data.weights), series.x
+    second = graduate_by_reml(data, Penalty(length, 2, x=x), lean=_LEAN)
+    fits, scale = {"whittaker 2": _over_tilts(data, second, x)}, second.scale
+    if data.informative >= 8 and series.longest_gap <= 50:
         with suppress(InputError):
-            third = graduate_by_reml(data, Penalty(length, 3), lean=_LEAN, near=second)
+            third = graduate_by_reml(data, Penalty(length, 3, x=x), lean=_LEAN, near=second)
             fits["whittaker 3"], scale = LinearFit.of(third), max(scale, third.scale)
-    return Blend(data, scale, fits)
+    return Blend(data, scale, fits, second)
 
 
-def _over_tilts(data: Likelihood, level: Solution) -> LinearFit:
+def _over_tilts(data: Likelihood, level: Solution, x: Floats | None) -> LinearFit:
     """Let the stiffness rise or fall along the series, as far as the evidence supports it."""
     length = len(level.values)
     solutions = {0.0: level}
     for tilt in _TILTS if length <= _LONGEST_TILTED else ():
         with suppress(InputError):
-            penalty = Penalty(length, 2, tilt)
+            penalty = Penalty(length, 2, np.exp(np.linspace(-tilt / 2, tilt / 2, length - 2)), x)
             solutions[tilt] = graduate_by_reml(data, penalty, lean=_LEAN, near=level)
     # The prior is Student's t; in doubt it prefers stiffness at the end with less information.
     centre = -_TILT_TO_SPARSE * np.average(np.linspace(-1, 1, length), weights=data.weights)

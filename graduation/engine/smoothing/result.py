@@ -37,6 +37,7 @@ class GraduationSettings(Record):
     shares: dict[str, float] | None = None
     chosen: tuple[str, ...] = ()
     first_apart: bool = False
+    last_apart: int = 0
 
     def _facts(self) -> dict[str, object]:
         names = ("method", "log", "a", "degree", "z", "smoothing")
@@ -59,7 +60,14 @@ class Graduation(Result):
     settings: GraduationSettings
     notes: tuple[str, ...]
     _diagnose: Callable[[], Diagnostics] = field(compare=False)
-    _first_exposure: float | None = None
+    _exposure: Floats | None = None
+
+    @property
+    def apart(self) -> Bools:
+        """Which values are kept as observed."""
+        kept = np.zeros(len(self.observed), dtype=bool)
+        kept[: int(self.settings.first_apart)] = kept[len(kept) - self.settings.last_apart :] = True
+        return kept
 
     @cached_property
     def diagnostics(self) -> Diagnostics:
@@ -69,7 +77,7 @@ class Graduation(Result):
     def interval(self, level: float = 0.95) -> tuple[Floats, Floats]:
         """Lower and upper limits at each point, symmetric on the scale that was smoothed.
 
-        A first value that is kept apart and has no events gets Poisson's exact limits.
+        A value that is kept apart and has no events gets Poisson's exact limits.
         """
         reach = normal_quantile(level) * self.se
         lower, upper = self.graduated - reach, self.graduated + reach
@@ -77,8 +85,9 @@ class Graduation(Result):
             relative = reach / np.where(self.graduated > 0, self.graduated, 1)
             factor = np.exp(np.minimum(relative, 300))
             lower, upper = self.graduated / factor, self.graduated * factor
-        if self._first_exposure and self.observed[0] == 0:
-            upper[0] = -np.log((1 - level) / 2) / self._first_exposure
+        if self._exposure is not None:
+            empty = self.apart & (self.observed == 0)
+            upper[empty] = -np.log((1 - level) / 2) / self._exposure[empty]
         return lower, upper
 
     def __getstate__(self) -> dict[str, object]:
@@ -92,4 +101,4 @@ class Graduation(Result):
     def _columns(self) -> dict[str, Any]:
         lower, upper = self.interval()
         values = {"observed": self.observed, "graduated": self.graduated, "se": self.se}
-        return values | {"lower": lower, "upper": upper, "filled": self.filled}
+        return values | {"lower": lower, "upper": upper, "filled": self.filled, "apart": self.apart}

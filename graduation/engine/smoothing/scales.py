@@ -31,8 +31,7 @@ class Measurements:
         if self.log and (wrong := values <= 0).any():
             raise InputError(
                 f"logarithms need values above zero, and one is {values[wrong][0]:g}.",
-                mend="Graduate without logarithms, or give events and exposures, "
-                "among which zeros are ordinary.",
+                mend="Graduate without logarithms.",
             )
         return self.series.bridged(np.log(values) if self.log else values)
 
@@ -63,7 +62,7 @@ class Measurements:
 
     @cached_property
     def blend(self) -> Blend:
-        return pilot_blend(self.likelihood(2), self.series.longest_gap)
+        return pilot_blend(self.likelihood(2), self.series)
 
     @cached_property
     def pilot(self) -> LinearFit:
@@ -95,7 +94,7 @@ class Rates(Measurements):
     @cached_property
     def blend(self) -> Blend:
         """Of log rates, whatever the scale of the graduation."""
-        return pilot_blend(Poisson(self.events, self.exposure), self.series.longest_gap)
+        return pilot_blend(Poisson(self.events, self.exposure), self.series)
 
     @cached_property
     def expected(self) -> Floats:

@@ -78,6 +78,9 @@ def find_roles(
     unexposed = counts and "exposure" not in values and values.get("y") not in life_table
     if unexposed and ("events" in values or unasked or purpose.schedules):
         values |= {"exposure": found} if (found := _exposure(table, free, specimen)) else {}
+    elif unexposed and (idle := _having(free, "exposure")):
+        option = f"--exposure {shlex.quote(idle[0].name)}"
+        account.note(table.file, f"with --y, the exposures are used only if you give {option}.")
     if "exposure" in values and "y" in values and values["y"].role == "events" and not request.per:
         values["events"] = values.pop("y")
     _check_life_table(table, life_table, values, account)

@@ -112,7 +112,6 @@ def test_one_bad_series_does_not_stop_the_others():
         ([1, 2, 3, 3, 4, 5, 6], [], "more than once"),
         ([*range(75, 85), "85-89", "90-94"], [], "5 years at 85"),
         (range(7), FIXED, "too short"),
-        (range(20), ["--log"], "line 2"),
         (range(20), ["-a", 200], "from 1 to 100"),
         (range(20), ["--method", "whittaker", "--tails", "arima"], "Whittaker"),
     ],

@@ -1,4 +1,4 @@
-"""The first year of life, whose mortality lies on no smooth curve with the years after it."""
+"""Ends that lie on no smooth curve with their neighbours: infancy, and an open age group."""
 
 import numpy as np
 
@@ -26,9 +26,10 @@ def has_infant_peak(rates: Floats, exposure: Floats | None) -> bool:
     return bool(first[0] > _PEAK * later / years[1:].sum() and chance < 0.05)
 
 
-def error_of_first(series: Observations, log: bool, residual_sd: float | None) -> float:
-    """The standard error of the first observation, taken by itself."""
-    if series.events is not None and series.exposure is not None:
-        return float(np.sqrt(series.events[0]) / series.exposure[0])
-    weight = 1.0 if series.weights is None else series.weights[0]
-    return float((residual_sd or 0.0) / np.sqrt(weight) * (series.values[0] if log else 1.0))
+def own_errors(series: Observations, log: bool, residual_sd: float | None) -> Floats:
+    """The standard error of each observation, taken by itself."""
+    with np.errstate(all="ignore"):
+        if series.events is not None and series.exposure is not None:
+            return np.asarray(np.sqrt(series.events) / series.exposure)
+        weights = np.ones(len(series.values)) if series.weights is None else series.weights
+        return np.asarray((residual_sd or 0.0) / np.sqrt(weights) * (series.values if log else 1.0))

@@ -1,0 +1,44 @@
+"""What is said on standard error about the series: warnings first, and with room of their own."""
+
+from glid.commands.smooth.analysis import Smoothed
+from glid.commands.smooth.request import SmoothRequest
+from glid.commands.smooth.wording import failed_checks, method_words, settings_words
+from graduation.terminal.messages import note, warn
+from graduation.terminal.output import Output
+
+_MOST_SHOWN = 12
+
+
+class Remarks:
+    def __init__(self, request: SmoothRequest, output: Output, count: int) -> None:
+        self._request, self._output, self._count = request, output, count
+        self._notes: list[str] = []
+        self._warnings: list[str] = []
+        self._failed: dict[str, list[str]] = {}
+        self._hints: dict[str, None] = {}
+
+    def gather(self, smoothed: Smoothed) -> None:
+        title, settings = smoothed.series.title, smoothed.result.settings
+        notes = [text for text in smoothed.notes if text not in smoothed.warnings]
+        if self._output.form == "csv" and settings.chosen:
+            notes.insert(0, f"{method_words(settings, self._request)}: {settings_words(settings)}.")
+        for kept, texts in ((self._notes, notes), (self._warnings, smoothed.warnings)):
+            kept += (f"{title}: {text}" if title else text for text in texts)
+        if self._output.form != "report" or self._output.path:
+            for verdict in failed_checks(smoothed.result.diagnostics, figures=self._count == 1):
+                self._failed.setdefault(verdict, []).append(title)
+        self._hints |= dict.fromkeys(smoothed.hints)
+
+    def tell(self) -> None:
+        for text in (*self._notes[:_MOST_SHOWN], *self._hints):
+            note(text)
+        if len(self._notes) > _MOST_SHOWN:
+            note("There is more to say on other series; --json has it all.")
+        for text in self._warnings[:_MOST_SHOWN]:
+            warn(text)
+        if (more := len(self._warnings) - _MOST_SHOWN) > 0:
+            warn(f"{more:,} more such warnings are not shown; --json has them all.")
+        for verdict, titles in self._failed.items():
+            which = "; ".join(titles[:3]) + " ..." * (len(titles) > 3)
+            share = f" So in {len(titles):,} of {self._count:,} series ({which})."
+            warn(verdict + share * (self._count > 1))
