@@ -15,6 +15,9 @@ from benchmarks.measure import verdict
 from graduation.arrays import Floats
 from graduation.engine.curves import CURVES, Curve
 from graduation.engine.fitting import Method, Schedules, fit_schedules
+from graduation.engine.fitting.coordinates import inward
+from graduation.engine.fitting.marquardt_batch import SearchLimits, minimise
+from graduation.engine.fitting.multistart import CurveSetup
 
 METHODS: tuple[Method, ...] = ("poisson", "chi2", "ols")
 _COMPARED = ("hadwiger", "gamma")
@@ -44,7 +47,10 @@ def scipy_minimum(curve: Curve, x: Floats, rates: Floats, held: Floats, method: 
         return residuals(np.nan_to_num(curve.values(p, x)), rates, held, method)
 
     starts = ([moments.get(word, mean - gap) for word in curve.meanings] for gap in _GAPS)
-    return min(2 * least_squares(misfit, start, gtol=1e-12).cost for start in starts)
+    ends = [least_squares(misfit, start, gtol=1e-12) for start in starts]
+    # A curve that is zero where a child was born has no likelihood at all.
+    born = (rates * held >= 0.5) & (method == "poisson")
+    return min((2 * e.cost for e in ends if curve.values(e.x, x)[born].all()), default=np.inf)
 
 
 def _counts(schedules: Schedules, curve: Curve, method: Method, step: int) -> list[int]:
@@ -57,14 +63,35 @@ def _counts(schedules: Schedules, curve: Curve, method: Method, step: int) -> li
     return [len(fits), fits.converged.sum(), len(rows), no_worse.sum()]
 
 
+def _mixtures(schedules: Schedules, starts: int = 40) -> None:
+    """Beside the best of many searches from random pairs of humps."""
+    rng, ours = np.random.default_rng(0), fit_schedules(schedules, "mixture")
+    setup = inward(CurveSetup.of("mixture", None, None))
+    problem, best = setup.problem(schedules, "poisson"), np.full(len(ours), np.inf)
+    total, mean = np.nan_to_num(ours.total, nan=2), np.nan_to_num(ours.mean_age, nan=28)
+    for _ in range(starts):
+        low, high = (0.03, 2, -0.2, -9, 0, 8, -0.2, -2), (0.97, 45, 0.5, 2, 0, 45, 0.3, 10)
+        start = rng.uniform(low, high, (len(ours), 8)).T
+        start[[0, 4]] = start[0] * total, (1 - start[0]) * total
+        start[[3, 7]] += mean
+        found = minimise(problem, start, SearchLimits())
+        best = np.fmin(best, np.where(found.status == 0, found.objective, np.inf))
+    worse = int((ours.minimum > 1.001 * best).sum())
+    verdict(
+        f"mixtures worse than {starts} random starts", f"{worse} of {len(ours)}", "0", not worse
+    )
+
+
 def main(step: int) -> None:
-    tables = [read_fertility(name) for name in ("hfd_nordic", "sweden_counties")]
+    tables = [read_fertility(name) for name in ("hfd_nordic", "sweden_counties", "hfd_world")]
     sets = [Schedules.of(t.ages, events=t.births, exposure=t.exposure) for t in tables]
+    _mixtures(sets[-1])
     for curve in CURVES.values():
         for method in METHODS:
             counts = [_counts(schedules, curve, method, step) for schedules in sets]
             count, converged, compared, no_worse = np.sum(counts, axis=0)
             what, measured = f"{curve.name}, {method}", f"{converged} of {count} converged"
+            measured += f" ({counts[-1][1]} of the world's {counts[-1][0]})"
             if compared:
                 measured += f", {no_worse} of {compared} no worse than SciPy"
                 verdict(what, measured, "all", converged == count and no_worse == compared)

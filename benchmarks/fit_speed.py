@@ -6,7 +6,7 @@ from pathlib import Path
 
 import lmfit
 import numpy as np
-from scipy.optimize import least_squares
+from scipy.optimize import leastsq
 from scipy.special import xlogy
 
 from benchmarks.measure import best_time, run_program, verdict
@@ -24,7 +24,8 @@ def _simulated(count: int) -> tuple[Floats, Floats, Floats]:
     low, high = (1.3, 22, 0.5, 26), (2.4, 32, 2, 31)
     total, variance, gap, mean = rng.uniform(low, high, (count, 4)).T
     truth = np.column_stack([total, variance, mean - gap, mean])
-    exposure = np.rint(10 ** rng.uniform(2, 4, (count, 1)) / total[:, None] * np.ones(len(AGES)))
+    sizes = 10 ** rng.uniform(2, 4, (count, 1)) / total[:, None]
+    exposure = (sizes * rng.uniform(0.8, 1.2, (count, len(AGES)))).round(2)
     return rng.poisson(HADWIGER.values(truth, AGES) * exposure).astype(float), exposure, truth
 
 
@@ -52,7 +53,8 @@ def _peers() -> dict[str, float]:
     cases = list(zip(starts, births, exposure, strict=True))
 
     def with_scipy() -> list[float]:
-        return [2 * least_squares(_residuals, start, args=data).cost for start, *data in cases]
+        ends = (leastsq(_residuals, s, args=tuple(data), full_output=True) for s, *data in cases)
+        return [np.sum(end[2]["fvec"] ** 2) for end in ends]
 
     def with_lmfit() -> None:
         for start, *data in cases:
@@ -71,8 +73,8 @@ def _command(count: int, folder: Path) -> tuple[float, float]:
     with path.open("w") as file:
         file.write("region,age,births,exposure\n")
         for region in range(count):
-            cells = np.array([AGES, births[region], exposure[region]], dtype=int).T.tolist()
-            file.writelines(f"r{region},{age},{born},{women}\n" for age, born, women in cells)
+            cells = np.array([AGES, births[region], exposure[region]]).T.tolist()
+            file.writelines(f"r{region},{age:.0f},{born:.0f},{size}\n" for age, born, size in cells)
     runs = [run_program("minsys", "fit", path, "--by", "region", "--csv") for _ in range(3)]
     seconds, memory, status = min(runs)
     if status:

@@ -1,6 +1,6 @@
 """What a deck's listing and `minsys fit` say alike about a fit, as JSON and as report blocks."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -78,11 +78,11 @@ def covariance_blocks(curve: Curve, covariance: Floats) -> Iterator[Block]:
     yield Grid(["", *curve.parameters], rows, left=[0])
 
 
-def curve_blocks(curve: Curve, parameters: Floats) -> Iterator[Block]:
+def curve_blocks(curve: Curve, textbook: Mapping[str, Floats]) -> Iterator[Block]:
     """The formula, and the estimates in the parameters that books and other packages use."""
     if curve.formula:
         yield Heading("The curve", 2)
         yield Verbatim(curve.formula)
-    if textbook := curve.textbook(parameters):
+    if textbook:
         values = ", ".join(f"{name}={number(float(value))}" for name, value in textbook.items())
         yield Text(f"Textbook parameters: {values}")

@@ -1,6 +1,7 @@
 """What every result can do: compare, show itself, and turn into a table."""
 
 from dataclasses import dataclass, fields, is_dataclass
+from functools import partial
 from types import MethodType
 from typing import Any, TypeVar, dataclass_transform
 
@@ -71,6 +72,8 @@ def _same(one: Any, other: Any) -> bool:
         return all(_same(getattr(one, name), getattr(other, name)) for name in names)
     if isinstance(one, MethodType):
         return one.__func__ is other.__func__ and _same(one.__self__, other.__self__)
+    if isinstance(one, partial):
+        return _same((one.func, one.args), (other.func, other.args))
     if isinstance(one, tuple):
         return len(one) == len(other) and all(map(_same, one, other))
     return bool(one == other)

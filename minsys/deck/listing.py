@@ -122,7 +122,7 @@ def _results(outcome: DeckFit) -> Iterator[Block]:
         return
     yield estimates_grid(fit.curve, fit.parameters, fit.covariance, fit.start)
     yield from covariance_blocks(fit.curve, fit.covariance)
-    yield from curve_blocks(fit.curve, fit.parameters)
+    yield from curve_blocks(fit.curve, fit.curve.textbook(fit.parameters))
     table = outcome.table
     columns = [
         list(map(str, table.ages)),

@@ -271,7 +271,8 @@ def test_the_types_that_results_hold_are_exported():
     for public in PUBLIC.values():
         members = [m for name, m in vars(public).items() if name[0] != "_"]
         for each in [public, *(getattr(m, "fget", getattr(m, "func", m)) for m in members)]:
-            hints += getattr(each, "__annotations__", {}).values()
+            named = typing.get_type_hints(each) if hasattr(each, "__annotations__") else {}
+            hints += [hint for name, hint in named.items() if name[0] != "_"]
     used = {name for hint in hints for name in ours(hint)}
     assert "ArimaStatus" in used
     assert used <= set(PUBLIC)

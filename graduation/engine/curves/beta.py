@@ -7,7 +7,7 @@ recedes and the curve becomes a gamma curve.
 import numpy as np
 
 from graduation.arrays import Floats
-from graduation.engine.curves.curve import Curve, Start
+from graduation.engine.curves.curve import Coordinates, Curve, Start
 from graduation.engine.curves.moments import Moments
 from graduation.engine.curves.special import (
     log_remainder,
@@ -18,6 +18,8 @@ from graduation.engine.curves.special import (
 
 FIXED_END = 50.0
 _FEWEST_BIRTHS = 5
+# An end this far away is none: the curve is a gamma curve.
+_FARTHEST = 1e7
 
 
 def _ends(p: Floats) -> tuple[Floats, Floats]:
@@ -25,8 +27,24 @@ def _ends(p: Floats) -> tuple[Floats, Floats]:
     _, mode, mean, variance, end = p
     gap, b = mean - mode, 1 / (end - mean)
     a = (variance * b + gap) / (variance * (1 + 3 * gap * b))
+    return _if_possible(a, b, variance), b
+
+
+def _if_possible(a: Floats, b: Floats, variance: Floats) -> Floats:
     possible = (a > 0) & (b > 0) & (1 / variance - a * b > np.maximum(a, b) * (a + b))
-    return np.where(possible, a, np.nan), b
+    return np.where(possible, a, np.nan)
+
+
+def _by_ends(p: Floats) -> Floats:
+    """R, a, the mean, the variance and b."""
+    a, b = _ends(p)
+    return np.stack(np.broadcast_arrays(p[0], a, p[2], p[3], b))
+
+
+def _by_mode(q: Floats) -> Floats:
+    total, a, mean, variance, b = q
+    gap = variance * (a - b) / (1 - 3 * a * b * variance)
+    return np.stack([total, mean - gap, mean, variance, mean + 1 / b])
 
 
 def _side(w: Floats) -> tuple[Floats, Floats, Floats]:
@@ -36,7 +54,7 @@ def _side(w: Floats) -> tuple[Floats, Floats, Floats]:
 
 
 def _terms(p: Floats, x: Floats) -> tuple[Floats, ...]:
-    a, b = _ends(p)
+    a, b = _if_possible(p[1], p[4], p[3]), p[4]
     z = x - p[2]
     nu = 1 / p[3] - a * b
     lower, lower_log, lower_rest = _side(a * z)
@@ -53,14 +71,17 @@ def _terms(p: Floats, x: Floats) -> tuple[Floats, ...]:
     return a, b, nu, z, lower, upper, lower_rest, upper_rest, rest, density
 
 
-def _function(p: Floats, x: Floats) -> Floats:
-    values: Floats = p[0] * _terms(p, x)[-1]
+def _ends_function(q: Floats, x: Floats) -> Floats:
+    values: Floats = q[0] * _terms(q, x)[-1]
     return values
 
 
-def _derivatives(p: Floats, x: Floats) -> tuple[Floats, list[Floats]]:
-    total, mode, mean, variance, _ = p
-    a, b, nu, z, lower, upper, lower_rest, upper_rest, rest, density = _terms(p, x)
+def _function(p: Floats, x: Floats) -> Floats:
+    return _ends_function(_by_ends(p), x)
+
+
+def _ends_derivatives(q: Floats, x: Floats) -> tuple[Floats, list[Floats]]:
+    a, b, nu, z, lower, upper, lower_rest, upper_rest, rest, density = _terms(q, x)
     of_alpha, of_beta, of_sum = (
         stirling_error_slope(product / nu) / nu for product in (a * (a + b), b * (a + b), a * b)
     )
@@ -72,15 +93,21 @@ def _derivatives(p: Floats, x: Floats) -> tuple[Floats, list[Floats]]:
     by_b = spread * (upper_rest + upper * log_remainder_slope(upper, upper_rest) - rest)
     by_b += (of_sum - of_alpha) * a - of_beta * (2 * b + a) + z / (1 + upper) - a * by_nu
     by_shift = ((nu - 2 * a * b) * z + a - b) / ((1 + lower) * (1 + upper))
+    values = q[0] * density
+    columns = [by_a, by_shift, -by_nu / q[3] ** 2, by_b]
+    return values, [density, *(values * column for column in columns)]
+
+
+def _derivatives(p: Floats, x: Floats) -> tuple[Floats, list[Floats]]:
+    _, a, mean, variance, b = q = _by_ends(p)
+    values, (density, by_a, by_shift, by_variance, by_b) = _ends_derivatives(q, x)
     # a itself depends on the mode, the mean, the variance and b.
-    gap = mean - mode
+    gap = mean - p[1]
     divisor = variance * (1 + 3 * gap * b)
     by_gap = by_a * (1 - 3 * a * b * variance) / divisor
     by_end = -b * b * (by_b + by_a * variance * (1 - 3 * a * gap) / divisor)
-    by_variance = -by_nu / variance**2 - by_a * gap / (variance * divisor)
-    values = total * density
-    columns = [-by_gap, by_shift + by_gap - by_end, by_variance, by_end]
-    return values, [density, *(values * column for column in columns)]
+    by_variance = by_variance - by_a * gap / (variance * divisor)
+    return values, [density, -by_gap, by_shift + by_gap - by_end, by_variance, by_end]
 
 
 def _between(moments: Moments, lower: Floats, upper: Floats) -> list[Floats]:
@@ -116,10 +143,18 @@ def _start(
     return Start(np.moveaxis(chosen, 0, -1), ~usable)
 
 
+def _ends_guesses(moments: Moments) -> list[list[Floats]]:
+    return [list(_by_ends(np.stack(guess))) for guess in _guesses(moments)]
+
+
 def _textbook(p: Floats) -> dict[str, Floats]:
-    a, b = _ends(p)
-    size = (1 / p[3] - a * b) / (a + b)
-    return {"R": p[0], "alpha": size / a, "beta": size / b, "A": p[2] - 1 / a, "B": p[4]}
+    return _ends_textbook(_by_ends(p)) | {"B": p[4]}
+
+
+def _ends_textbook(q: Floats) -> dict[str, Floats]:
+    total, a, mean, variance, b = q
+    size = (1 / variance - a * b) / (a + b)
+    return {"R": total, "alpha": size / a, "beta": size / b, "A": mean - 1 / a, "B": mean + 1 / b}
 
 
 def _with_end(p: Floats) -> Floats:
@@ -152,6 +187,18 @@ def _textbook_to_50(p: Floats) -> dict[str, Floats]:
     return _textbook(_with_end(p))
 
 
+_BY_ENDS = Curve(
+    name="beta",
+    parameters=("R", "a", "Y", "S", "b"),
+    function=_ends_function,
+    derivatives=_ends_derivatives,
+    guesses=_ends_guesses,
+    total_and_mean=_total_and_mean,
+    to_textbook=_ends_textbook,
+    bounds=dict.fromkeys("ab", (1 / _FARTHEST, np.inf)),
+    positive=("R", "S"),
+)
+
 BETA = Curve(
     name="beta",
     parameters=("R", "M", "Y", "S", "B"),
@@ -166,9 +213,10 @@ BETA = Curve(
     start_rule=_start,
     total_and_mean=_total_and_mean,
     to_textbook=_textbook,
-    bounds={"B": (-np.inf, 1e7)},
+    bounds={"B": (-np.inf, _FARTHEST)},
     positive=("R", "S"),
     roles={"R": "total", "M": "mode", "Y": "mean", "S": "variance"},
+    _searched=Coordinates(_BY_ENDS, _by_ends, _by_mode),
 )
 
 BETA_TO_50 = Curve(

@@ -1,7 +1,7 @@
 """What the fitting engine needs to know about a family of curves."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import field
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
@@ -34,6 +34,18 @@ Role = Literal["total", "mean", "variance", "mode"]
 Function = Callable[[Floats, Floats], Floats]
 Derivatives = Callable[[Floats, Floats], tuple[Floats, Sequence[Floats]]]
 StartRule = Callable[[Floats, Floats, Floats | None], Start]
+
+
+@dataclass(frozen=True)
+class Coordinates:
+    """The same family in parameters that reach all of it, and in which a search does not creep."""
+
+    curve: "Curve"
+    inward: Callable[[Floats], Floats]
+    outward: Callable[[Floats], Floats]
+    """Must take complex numbers, by which it is differentiated."""
+    ordered: Callable[[Floats], Floats] | None = None
+    """The one that is meant, of several sets of parameters that give the same curve."""
 
 
 @result
@@ -70,6 +82,9 @@ class Curve(Result):
     """
     roles: Mapping[str, Role] = field(default_factory=dict)
     """The parameters that are such figures of the whole curve. `meanings` are only for show."""
+    _searched: Coordinates | None = None
+    _components: tuple["Curve", ...] = ()
+    """The curves of which it is the sum, each taking its share of the parameters in turn."""
 
     @property
     def has_start(self) -> bool:

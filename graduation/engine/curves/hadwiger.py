@@ -2,12 +2,15 @@
 
 Berge's formula is written in H, which runs to infinity as the mean approaches the mode. Here it is
 written in 1/H, which passes through zero at the normal curve and on into the mirror images.
+
+The gap between mean and mode is widest at H = sqrt(3/4), and narrows again for sharper curves, so
+(R, S, M, D) stand for the milder of two. Searches use 1/H in place of M, and reach both.
 """
 
 import numpy as np
 
 from graduation.arrays import Floats
-from graduation.engine.curves.curve import Curve, Start
+from graduation.engine.curves.curve import Coordinates, Curve, Start
 from graduation.engine.curves.moments import Moments
 
 # No Hadwiger curve has its mean further from its mode than this many times sqrt(2S).
@@ -56,6 +59,31 @@ def _derivatives(p: Floats, x: Floats) -> tuple[Floats, list[Floats]]:
     return values, [density, by_variance, by_mode, by_shift - by_mode]
 
 
+def by_skew(p: Floats) -> Floats:
+    return np.stack([p[0], p[1], _shape(p)[2], p[3]])
+
+
+def by_mode(q: Floats) -> Floats:
+    c = 0.75 * q[2] * q[2]
+    gap = 0.75 * q[2] * (1 - c / (1 + np.sqrt(1 + c * c)))
+    return np.stack([q[0], q[1], q[3] - gap * np.sqrt(2 * q[1]), q[3]])
+
+
+def _skew_function(q: Floats, x: Floats) -> Floats:
+    values: Floats = q[0] * _terms(q, x, np.sqrt(2 * q[1]), q[2])[-1]
+    return values
+
+
+def _skew_derivatives(q: Floats, x: Floats) -> tuple[Floats, list[Floats]]:
+    width, skew = np.sqrt(2 * q[1]), q[2]
+    y, inverse, ratio, exponent, density = _terms(q, x, width, skew)
+    values = q[0] * density
+    per_width = values * (1 / width)
+    by_shift = ((1.5 * skew + ratio) * inverse + ratio) * per_width
+    by_variance = (y * by_shift - per_width) * (1 / width)
+    return values, [density, by_variance, (exponent - 1.5) * ratio * values, by_shift]
+
+
 def _guesses(moments: Moments) -> list[list[Floats]]:
     # The support ends at about 1.5 S/(D - M) from the mean, but the curve is negligible sooner.
     gaps = [moments.safe_mean_less_mode(), 0.45 * moments.deviation, -0.3 * moments.deviation]
@@ -81,8 +109,12 @@ def _yntema_start(ages: Floats, rates: Floats, _exposures: Floats | None) -> Sta
 
 
 def _textbook(p: Floats) -> dict[str, Floats]:
-    width, _, skew = _shape(p)
-    return {"R": p[0], "H": 1 / skew, "T": width / skew, "d": width / skew - p[3]}
+    return _skew_textbook(by_skew(p))
+
+
+def _skew_textbook(q: Floats) -> dict[str, Floats]:
+    scale = np.sqrt(2 * q[1]) / q[2]
+    return {"R": q[0], "H": 1 / q[2], "T": scale, "d": scale - q[3]}
 
 
 def _total_and_mean(p: Floats) -> tuple[Floats, Floats]:
@@ -92,6 +124,21 @@ def _total_and_mean(p: Floats) -> tuple[Floats, Floats]:
 def _skew(p: Floats) -> Floats:
     return np.asarray(p[3] - p[2])
 
+
+def _skew_guesses(moments: Moments) -> list[list[Floats]]:
+    return [list(by_skew(np.stack(guess))) for guess in _guesses(moments)]
+
+
+BY_SKEW = Curve(
+    name="hadwiger",
+    parameters=("R", "S", "1/H", "D"),
+    function=_skew_function,
+    derivatives=_skew_derivatives,
+    guesses=_skew_guesses,
+    total_and_mean=_total_and_mean,
+    to_textbook=_skew_textbook,
+    positive=("R", "S"),
+)
 
 HADWIGER = Curve(
     name="hadwiger",
@@ -110,4 +157,5 @@ HADWIGER = Curve(
     skew=_skew,
     positive=("R", "S"),
     roles={"R": "total", "S": "variance", "M": "mode", "D": "mean"},
+    _searched=Coordinates(BY_SKEW, by_skew, by_mode),
 )

@@ -9,8 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from graduation.arrays import Floats, Ints
+from graduation.engine.fitting.hump import has_weak_hump
 from graduation.engine.fitting.pooling import pool_numbers
 from graduation.engine.fitting.result import CurveFits
+from graduation.engine.fitting.verdicts import CovarianceStatus
 from graduation.engine.results import Result, result
 from graduation.errors import InputError
 from graduation.naming import with_own_names
@@ -50,6 +52,8 @@ class CurveChoice(Result):
 def choose_curve(candidates: Sequence[CurveFits], *, pools: ArrayLike | None = None) -> CurveChoice:
     """The converged fit with the lowest AIC (Akaike 1974), for each schedule or for each pool.
 
+    A fit with a hump that is a spike, or is hardly determined, is passed over if any other is not.
+
     Parameters
     ----------
     candidates : CurveFits of m rows each
@@ -71,12 +75,25 @@ def choose_curve(candidates: Sequence[CurveFits], *, pools: ArrayLike | None = N
     <CurveChoice: hadwiger=0, gamma=1>
     """
     _refuse_unlike(candidates)
+    if len(candidates) == 1:
+        return CurveChoice(tuple(candidates), np.zeros(len(candidates[0]), dtype=np.int64))
     count = len(candidates[0])
     numbers = np.arange(count) if pools is None else pool_numbers(pools, count)
-    failures = np.array([np.bincount(numbers, ~fits.converged) for fits in candidates])
+    failures = np.array([np.bincount(numbers, _faults(fits)) for fits in candidates])
     aic = np.array([np.bincount(numbers, np.nan_to_num(fits.aic)) for fits in candidates])
     best = np.where(failures == failures.min(axis=0), aic, np.inf).argmin(axis=0)
     return CurveChoice(tuple(candidates), best[numbers])
+
+
+def _faults(fits: CurveFits) -> Floats:
+    """One failure in a pool outweighs any number of weak humps, and a weak second hump a first."""
+    weak = 2.0 * (fits.covariance_status == CovarianceStatus.WEAK_HUMP)
+    if fits.schedules is not None and fits.curve.humped and not fits.curve._components:
+        own = fits if fits._searched is None else fits._searched
+        covariance, ages = np.moveaxis(own.covariance, 0, -1), fits.schedules.single_ages
+        with np.errstate(all="ignore"):
+            weak = 1.0 * has_weak_hump(own.curve, own.parameters.T, covariance, ages)
+    return np.where(fits.converged, weak, 2.0 * len(fits) + 1)
 
 
 def _refuse_unlike(candidates: Sequence[CurveFits]) -> None:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from graduation.arrays import Ints
 from graduation.engine.curves import Curve
+from graduation.engine.fitting.coordinates import inward, outward
 from graduation.engine.fitting.multistart import SIMPLE_PARAMETERS, CurveSetup, search
 from graduation.engine.fitting.pooling import pool_numbers, pool_schedules
 from graduation.engine.fitting.result import CurveFits
@@ -83,14 +84,15 @@ def fit_schedules(
     size = _CHUNK_CELLS // len(schedules.single_ages) if model.curve.guesses else _USER_CHUNK
     if len(model.start) > SIMPLE_PARAMETERS:
         size = max(size // 8, 1)  # Each schedule gets a dozen searches or more.
-    parts = []
+    parts, searched = [], model if pools is not None else inward(model)
     for rows in _chunks(order, numbers[order], size):
         together = None if pools is None else numbers[rows] - numbers[rows[0]]
         with np.errstate(all="ignore"):
-            parts.append(_fit_chunk(model, schedules.take(rows), method, together, scale))
+            parts.append(_fit_chunk(searched, schedules.take(rows), method, together, scale))
         if advance:
             advance(len(rows))
-    return replace(CurveFits.joined(parts).take(np.argsort(order)), schedules=schedules)
+    fits = CurveFits.joined(parts).take(np.argsort(order))
+    return outward(model.curve, replace(fits, schedules=schedules))
 
 
 def _chunks(order: Ints, pools: Ints, size: int) -> Iterator[Ints]:

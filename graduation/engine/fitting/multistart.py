@@ -1,6 +1,6 @@
 """From schedules to their best parameters: start values, and further starts where one may fail."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -11,7 +11,7 @@ from graduation.arrays import Bools, Floats, Ints
 from graduation.engine.curves import Curve, find_curve
 from graduation.engine.curves.moments import Moments
 from graduation.engine.fitting.marquardt_batch import Minima, SearchLimits, minimise
-from graduation.engine.fitting.objective import Batch
+from graduation.engine.fitting.objective import Batch, floor_for
 from graduation.engine.fitting.schedules import Method, Schedules
 from graduation.engine.fitting.small_systems import diagonal, inverse
 from graduation.engine.fitting.verdicts import Status
@@ -30,6 +30,7 @@ class CurveSetup:
     curve: Curve
     start: Floats
     fixed_values: Floats
+    ordered: Callable[[Floats], Floats] | None = None
 
     @classmethod
     def of(
@@ -63,7 +64,10 @@ class CurveSetup:
     def problem(self, schedules: Schedules, method: Method) -> Batch:
         rates, weights = (np.ascontiguousarray(part.T) for part in schedules.weighted(method))
         x, poisson = schedules.single_ages[:, None], method == "poisson"
-        return Batch(self.curve, x, rates, weights, poisson, self.fixed, schedules.averaging)
+        floor = floor_for(rates * weights) if poisson else None
+        return Batch(
+            self.curve, x, rates, weights, poisson, self.fixed, schedules.averaging, floor=floor
+        )
 
     def starts(self, schedules: Schedules) -> Iterator[Floats]:
         """Start values (k, m) for all schedules, the likeliest first."""
@@ -106,12 +110,14 @@ def search(model: CurveSetup, schedules: Schedules, problem: Batch) -> Minima:
         _try_all(
             problem, best, members, _around(problem.take(members), best.parameters[:, members])
         )
+    if model.ordered:
+        best.parameters = model.ordered(best.parameters)
     return best
 
 
 def _has_kinks(problem: Batch, p: Floats) -> Bools:
-    """Least squares has a local minimum for each age that the edge of the support may pass."""
-    if problem.poisson:
+    """There is a local minimum for each age that the edge of the support may pass."""
+    if problem.poisson and problem.floor is None:
         return np.zeros(problem.size, dtype=bool)
     fitted = problem.curve.function(p[:, None], problem.x)
     fitted = fitted if problem.averaging is None else problem.averaging @ fitted

@@ -47,6 +47,8 @@ class Batch:
     prior_mean: Floats | None = None
     prior_precision: Floats | None = None
     """With these, (p - mean)' precision (p - mean) is added to the objective."""
+    floor: Floats | None = None
+    """Added to the fitted value of each cell; see `floor_for`."""
 
     @property
     def size(self) -> int:
@@ -61,6 +63,7 @@ class Batch:
             x=self.x if self.x.shape[1] == 1 else pick(self.x),
             y=pick(self.y),
             weights=pick(self.weights),
+            floor=None if self.floor is None else pick(self.floor),
             prior_mean=None if self.prior_mean is None else pick(self.prior_mean),
             prior_precision=None if self.prior_precision is None else pick(self.prior_precision),
         )
@@ -80,9 +83,9 @@ class Batch:
     def cells(self, p: Floats) -> tuple[Floats, Sequence[Floats]]:
         """The fitted value of each cell, and its derivatives."""
         values, columns = self.curve.derivatives(p[:, None], self.x)
-        if self.averaging is None:
-            return values, columns
-        return self.averaging @ values, [self.averaging @ column for column in columns]
+        if self.averaging is not None:
+            values, columns = self.averaging @ values, [self.averaging @ each for each in columns]
+        return values if self.floor is None else values + self.floor, columns
 
     def working_weights(self, fitted: Floats) -> Floats:
         return self.weights / (fitted + _TINY) if self.poisson else self.weights
@@ -109,11 +112,24 @@ class Batch:
         if self.fixed.any():
             descent, information = hold(self.fixed[:, None], descent, information)
         objective[~np.isfinite(objective + descent.sum(0) + diagonal(information).sum(0))] = np.inf
+        if self.poisson or self.curve._components:
+            positive = [name in self.curve.positive for name in self.curve.parameters]
+            objective[(p[positive] <= 0).any(axis=0)] = np.inf
         return Quadratic(objective, descent, information)
 
     def magnitude(self) -> Floats:
         """The size of the data in the objective's units, which sets its rounding error."""
         return dot(self.weights, self.y if self.poisson else self.y * self.y)
+
+
+def floor_for(events: Floats) -> Floats | None:
+    """Producers spread births of unknown age over all ages, leaving a hundredth of one at age 12.
+
+    Such a cell may lie outside the curve. Else it would pin the curve's edge, at a rate too small
+    for floating point.
+    """
+    slight = (events > 0) & (events < 0.5)
+    return np.where(slight, 1e-100, 0.0) if slight.any() else None
 
 
 def cross_products(columns: Sequence[Floats], weights: Floats) -> Floats:

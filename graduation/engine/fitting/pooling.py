@@ -185,5 +185,8 @@ def _with_logs(curve: Curve, logged: Bools) -> Curve:
         return values, [c * v if log else c for c, v, log in zip(columns, p, logged, strict=True)]
 
     return replace(
-        curve, function=lambda q, x: curve.function(plain(q), x), derivatives=derivatives
+        curve,
+        function=lambda q, x: curve.function(plain(q), x),
+        derivatives=derivatives,
+        positive=(),
     )

@@ -27,6 +27,10 @@ class CurveFits(Result):
     `dispersion` is Pearson's chi-square over its degrees of freedom, among the ages with at least
     one expected event. `ages_used` holds the first and the last.
 
+    Where a schedule spans the fertile ages, `total` and `mean_age` are those of the fitted rates at
+    its ages; otherwise of the whole curve. Their errors are scaled by the dispersion where the
+    curve plainly does not fit.
+
     `schedules` are the data, where the fits are of schedules. Its table has a row for each fit.
     """
 
@@ -50,6 +54,8 @@ class CurveFits(Result):
     schedules: Schedules | None = None
     _points: Floats | None = None
     """The x, y and weights (3, n) that `fit_curve` used."""
+    _searched: "CurveFits | None" = None
+    """The same fits in the coordinates of the search, which tell a sharply skewed curve too."""
 
     def __len__(self) -> int:
         return len(self.status)
@@ -75,8 +81,16 @@ class CurveFits(Result):
     def mean_age_interval(self) -> Floats:
         return self.mean_age[:, None] + np.outer(self.mean_age_se, _REACH)
 
+    @property
+    def textbook(self) -> dict[str, Floats]:
+        """The estimates (m,) in the parameters that books and other packages use."""
+        fits = self if self._searched is None else self._searched
+        return fits.curve.textbook(fits.parameters)
+
     def rates(self, ages: ArrayLike) -> tuple[Floats, Floats]:
         """The fitted rates (m, n) at any ages, and their variances."""
+        if self._searched is not None:
+            return self._searched.rates(ages)
         values, jacobian = self.curve.values_and_jacobian(self.parameters, ages)
         with np.errstate(all="ignore"):
             variances = np.einsum("mnk,mnk->mn", jacobian @ self.covariance, jacobian)
@@ -84,9 +98,9 @@ class CurveFits(Result):
 
     def take(self, rows: slice | Ints) -> Self:
         data = None if self.schedules is None else self.schedules.take(rows)
-        return replace(
-            self, schedules=data, **{name: getattr(self, name)[rows] for name in _ARRAYS}
-        )
+        searched = None if self._searched is None else self._searched.take(rows)
+        arrays = {name: getattr(self, name)[rows] for name in _ARRAYS}
+        return replace(self, schedules=data, _searched=searched, **arrays)
 
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
@@ -94,6 +108,8 @@ class CurveFits(Result):
             name: np.concatenate([getattr(part, name) for part in parts]) for name in _ARRAYS
         }
         data = stacked([part.schedules for part in parts])
+        searched = [part._searched for part in parts if part._searched is not None]
+        arrays["_searched"] = CurveFits.joined(searched) if len(searched) == len(parts) else None
         return cls(parts[0].curve, parts[0].method, schedules=data, **arrays)
 
     def _facts(self) -> dict[str, object]:
@@ -108,4 +124,4 @@ class CurveFits(Result):
         return {"converged": self.converged} | own | ours
 
 
-_ARRAYS = [field.name for field in fields(CurveFits)[2:-2]]
+_ARRAYS = [field.name for field in fields(CurveFits)[2:-3]]

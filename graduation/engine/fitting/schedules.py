@@ -18,6 +18,8 @@ from graduation.errors import InputError, LimitError
 
 Method = Literal["poisson", "chi2", "ols"]
 MOST_AGES = 2000
+# A schedule that reaches from the one to the other holds all but a trifle of the births.
+_FERTILE_AGES = (16.5, 44)
 
 
 @result
@@ -121,6 +123,27 @@ class Schedules(Result):
     def observed(self) -> Bools:
         known: Bools = np.isfinite(self.rates)
         return known if self.exposure is None else known & (self.exposure > 0)
+
+    @cached_property
+    def _span(self) -> Floats:
+        """The first and last age (2, m) of each schedule that spans the fertile ages; else NaN."""
+        there = self.observed if self.exposure is None else self.observed | (self.exposure == 0)
+        first = np.where(there, self.ages, np.inf).min(axis=1)
+        last = np.where(there, self.ages + self.widths - 1, -np.inf).max(axis=1)
+        # Where nobody is yet, a cohort has zero exposure too.
+        reached = np.where(self.observed, self.ages + self.widths - 1, -np.inf).max(axis=1)
+        spans = (first <= _FERTILE_AGES[0]) & (reached >= _FERTILE_AGES[1])
+        return np.where(spans, [first, last], np.nan)
+
+    @cached_property
+    def _observed_total_and_mean(self) -> Floats:
+        """(2, m); NaN unless the rates are there at all fertile ages."""
+        mass = np.where(self.observed, self.rates, 0.0) * self.widths
+        there = self.observed if self.exposure is None else self.observed | (self.exposure == 0)
+        whole = there @ self.widths > self._span[1] - self._span[0] + 0.5
+        with np.errstate(all="ignore"):
+            total = np.where(whole, mass.sum(axis=1), np.nan)
+            return np.array([total, mass @ (self.ages + (self.widths - 1) / 2) / total])
 
     def method(self, asked: Method | None) -> Method:
         if asked not in (None, "poisson", "chi2", "ols"):

@@ -6,7 +6,7 @@ import numpy as np
 
 from graduation.arrays import Bools, Floats, Ints
 from graduation.engine.curves import Curve
-from graduation.engine.fitting.hump import judge_hump
+from graduation.engine.fitting.hump import has_weak_hump, judge_hump
 from graduation.engine.fitting.objective import Batch, cross_products, deviance, hold
 from graduation.engine.fitting.result import CurveFits
 from graduation.engine.fitting.schedules import Method, Schedules
@@ -51,10 +51,15 @@ def summarise(
             covariance = np.einsum("ijm,jkm,klm->ilm", covariance, middle, covariance)
     scaled = scale & np.isfinite(measures.dispersion)
     covariance = covariance * np.where(scaled, measures.dispersion, 1.0)
-    total, total_se, mean_age, mean_age_se = _total_and_mean(problem, p, covariance)
+    total, total_se, mean_age, mean_age_se = _total_and_mean(schedules, problem, p, covariance)
+    weak = np.zeros(len(df), dtype=bool)
+    if problem.curve._components:
+        weak = has_weak_hump(problem.curve, p, covariance, schedules.single_ages)
     incomplete = unseen = np.zeros(len(df), dtype=bool)
     if problem.curve.humped:
         incomplete, unseen = judge_hump(schedules, fitted, total, total_se)
+    widening = np.where(measures.overdispersed & ~scaled, np.sqrt(measures.dispersion), 1.0)
+    total_se, mean_age_se = widening * total_se, widening * mean_age_se
     unaided = not problem.fixed.any() and found.covariance is None
     undetermined = singular | (unaided & unseen)
     status = np.where(
@@ -65,6 +70,7 @@ def summarise(
         CovarianceStatus.SINGULAR: singular & (status == Status.UNDETERMINED),
         CovarianceStatus.NOT_COMPUTED: ~good,
         CovarianceStatus.NO_RESIDUALS: np.isnan(covariance[0, 0]),
+        CovarianceStatus.WEAK_HUMP: weak,
         CovarianceStatus.AT_BOUND: bounded.any(axis=0),
     }
     remarks = _data_remarks(schedules, method) | {
@@ -143,14 +149,24 @@ def _ages_used(schedules: Schedules, used: Bools) -> Floats:
     return np.where(np.isfinite(first)[:, None], np.column_stack([first, last]), np.nan)
 
 
-def _total_and_mean(problem: Batch, p: Floats, covariance: Floats) -> list[Floats]:
+def _total_and_mean(
+    schedules: Schedules, problem: Batch, p: Floats, covariance: Floats
+) -> list[Floats]:
     """Total fertility and mean age, each followed by its standard error by the delta method."""
     curve = problem.curve
     if curve.total_and_mean is None and not curve.humped:
         return [np.full(problem.size, np.nan)] * 4
-    values, slopes = (
-        _by_sums(curve, p, problem.x) if curve.total_and_mean is None else _own(curve, p)
-    )
+    if curve.total_and_mean is None:
+        values, slopes = _by_sums(curve, p, problem.x, np.ones_like(problem.x))
+    else:
+        values, slopes = _own(curve, p)
+    first, last = schedules._span
+    if curve.humped and len(rows := np.flatnonzero(np.isfinite(first + p[0]))):
+        # Ages that a schedule skips count too.
+        ages = first[rows] + np.arange(np.max((last - first)[rows]) + 0.5)[:, None]
+        ages = ages[:, :1] if np.ptp(first[rows]) == 0 else ages
+        inside = (ages < last[rows] + 0.5).astype(float)
+        values[:, rows], slopes[..., rows] = _by_sums(curve, p[:, rows], ages, inside)
     errors = [np.sqrt(np.abs(dot(slope, times(covariance, slope)))) for slope in slopes]
     return [values[0], errors[0], values[1], errors[1]]
 
@@ -163,11 +179,11 @@ def _own(curve: Curve, p: Floats) -> tuple[Floats, Floats]:
     return np.array(curve.total_and_mean(p)), slopes
 
 
-def _by_sums(curve: Curve, p: Floats, ages: Floats) -> tuple[Floats, Floats]:
-    """For a user's curve, which may mean nothing outside the ages of the data."""
+def _by_sums(curve: Curve, p: Floats, ages: Floats, inside: Floats) -> tuple[Floats, Floats]:
+    """Of the curve's values at those of the ages that are `inside`."""
     values, columns = curve.derivatives(p[:, None], ages)
-    total = values.sum(axis=0)
-    mean = dot(ages, values) / total
-    by_total = [column.sum(axis=0) for column in columns]
-    by_mean = [dot(ages - mean, column) / total for column in columns]
-    return np.array([total, mean]), np.array([by_total, by_mean])
+    total = dot(values, inside)
+    mean = dot(values, inside * ages) / total
+    centred = inside * (ages - mean) / total
+    slopes = [[dot(column, weights) for column in columns] for weights in (inside, centred)]
+    return np.array([total, mean]), np.array(slopes)

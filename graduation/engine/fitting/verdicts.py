@@ -29,6 +29,7 @@ class CovarianceStatus(IntEnum):
     SINGULAR = auto()
     NO_RESIDUALS = auto()
     NOT_COMPUTED = auto()
+    WEAK_HUMP = auto()
 
     @property
     def message(self) -> str:
@@ -46,6 +47,7 @@ class Remark(IntFlag):
     SCALED = auto()
     NO_EVENTS = auto()
     NOT_POOLED = auto()
+    SHARPLY_SKEWED = auto()
 
     @property
     def messages(self) -> list[str]:
@@ -79,6 +81,9 @@ _COVARIANCE = {
         "No covariances: with as many parameters as points, no residuals are left to estimate them."
     ),
     CovarianceStatus.NOT_COMPUTED: "No covariances: there is no converged fit.",
+    CovarianceStatus.WEAK_HUMP: (
+        "One hump is a spike or is hardly determined by the data, so its parameters mean little."
+    ),
 }
 _REMARKS = {
     Remark.MIRRORED: "The curve is mirrored: its mean lies below its mode.",
@@ -89,10 +94,14 @@ _REMARKS = {
     Remark.ZEROS_LEFT_OUT: "Zero rates are left out of the estimation, as in 1974.",
     Remark.EVENTS_WITHOUT_EXPOSURE: "Events at ages with no exposure are left out.",
     Remark.OVERDISPERSED: (
-        "The rates stray from the curve by far more than chance, so standard errors that are not "
-        "scaled by the dispersion are too small."
+        "The curve does not fit: the rates stray from it by far more than chance. The intervals of "
+        "the total and the mean age are widened by the dispersion; other errors are too small."
     ),
     Remark.SCALED: "The covariances are scaled by the dispersion.",
     Remark.NO_EVENTS: "There are no events here: the schedule is borrowed from the pool.",
     Remark.NOT_POOLED: "Not pooled: the pool has no other schedule with data, or no common curve.",
+    Remark.SHARPLY_SKEWED: (
+        "The curve is so skewed (H below 0.866) that a milder one has the same R, S, M and D. "
+        "Compute it from the textbook parameters."
+    ),
 }

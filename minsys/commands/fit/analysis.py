@@ -8,7 +8,6 @@ import numpy as np
 from graduation.arrays import Ints
 from graduation.engine.curves import Curve, find_curve
 from graduation.engine.fitting import (
-    CANDIDATES,
     CurveChoice,
     CurveFits,
     Method,
@@ -24,12 +23,10 @@ from graduation.terminal.watcher import Watcher
 from minsys.commands.schedules import as_schedules, pools_of
 from minsys.user_function import UserFunction
 
-AUTOMATIC = "auto"
-
 
 @dataclass(frozen=True)
 class FitRequest:
-    curve: str = "hadwiger"
+    curves: tuple[str, ...] = ("hadwiger",)
     function: str | None = None
     start: tuple[float, ...] | None = None
     method: Method | None = None
@@ -62,9 +59,10 @@ class FittedTable:
 def fit_table(found: SeriesSet, request: FitRequest, watcher: Watcher) -> FittedTable:
     schedules = as_schedules(found, request.age_offset)
     pools = _pools(found, request.pool, watcher)
-    names = CANDIDATES if request.curve == AUTOMATIC else (request.curve,)
     curves = (
-        [_user_curve(found, request, watcher)] if request.function else list(map(find_curve, names))
+        [_user_curve(found, request, watcher)]
+        if request.function
+        else list(map(find_curve, request.curves))
     )
     with watcher.progress("Fitting", len(schedules) * len(curves)) as advance:
         try:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from graduation.arrays import Floats
+from graduation.engine.fitting import Remark
 from graduation.engine.inputs import normal_quantile
 from graduation.terminal.charts import Chart, Panel, Trace
 from minsys.commands.fit.analysis import FittedTable
@@ -17,6 +18,8 @@ def charts(run: FittedTable) -> Iterator[Chart]:
         ages, (observed, variance, fitted, _) = np.array(view.ages, dtype=float), view.columns
         x = np.linspace(ages[0], ages[-1], 200)
         curve, spread = (row[0] for row in view.fits.take(np.array([view.index])).rates(x))
+        if view.fits.remarks[view.index] & Remark.OVERDISPERSED:
+            spread = spread * view.fits.dispersion[view.index]
         reach = normal_quantile(0.95) * np.sqrt(spread)
         lower = curve - reach if run.schedules is None else np.maximum(curve - reach, 0)
         residuals = Trace("points", ages, observed - fitted)

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from graduation.engine.curves import CURVES
+from graduation.engine.fitting import CANDIDATES
 from graduation.errors import InputError
 from graduation.tables.printable import counted
 from graduation.tables.request import FERTILITY, REGRESSION, SCHEDULES, TableRequest
@@ -18,17 +19,21 @@ from graduation.terminal.reading import load_series, tell_faults
 from graduation.terminal.table_options import table_options
 from graduation.terminal.watcher import ON_STANDARD_ERROR
 from minsys.commands.fit import records
-from minsys.commands.fit.analysis import AUTOMATIC, FitRequest, fit_table, regress_table
+from minsys.commands.fit.analysis import FitRequest, fit_table, regress_table
 from minsys.commands.fit.chart import charts
 from minsys.commands.fit.report import report
+
+AUTOMATIC = "auto"
 
 
 @click.command(short_help="Fit curves to the schedules of a table.")
 @click.option(
     "--curve",
     type=click.Choice([*CURVES, AUTOMATIC], case_sensitive=False),
+    multiple=True,
     metavar="NAME",
-    help=f"One of {', '.join(CURVES)}; or auto, to choose by AIC. Hadwiger unless given.",
+    help=f"One of {', '.join(CURVES)}; or auto, to choose by AIC. Hadwiger unless given. Repeat "
+    "it to compare curves.",
 )
 @click.option("--function", metavar="FILE.py", help="Your own curve(p, x), from a Python file.")
 @click.option(
@@ -104,18 +109,20 @@ def _schedules(table: TableRequest, request: FitRequest) -> SeriesSet:
 
 
 def _request(
-    curve: str | None,
+    curve: tuple[str, ...],
     function: str | None,
     start: tuple[float, ...] | None,
     fix: tuple[dict[str, float], ...],
     **plain: Any,
 ) -> FitRequest:
     if function in CURVES and not curve:
-        curve, function = function, None
+        curve, function = (str(function),), None
     if curve and function:
         raise InputError("--curve and --function exclude each other.", mend="Give one of them.")
-    if curve == AUTOMATIC and (start or fix):
-        cause = "--start and --fix belong to one curve, and --curve auto tries several."
+    named = (CANDIDATES if name == AUTOMATIC else [name] for name in curve or ["hadwiger"])
+    curves = tuple(dict.fromkeys(name for names in named for name in names))
+    if len(curves) > 1 and (start or fix):
+        cause = "--start and --fix belong to one curve, and several are to be compared."
         raise InputError(cause, mend="Name the curve.")
     fixed = {name: value for given in fix for name, value in given.items()}
-    return FitRequest(curve or "hadwiger", function, start, fixed=fixed, **plain)
+    return FitRequest(curves, function, start, fixed=fixed, **plain)

@@ -27,6 +27,12 @@ def _numbers(fits: CurveFits) -> dict[str, Floats]:
     return columns
 
 
+def observed_columns(run: FittedTable) -> dict[str, Floats]:
+    unknown = np.full((2, len(run.found)), np.nan)
+    figures = unknown if run.schedules is None else run.schedules._observed_total_and_mean
+    return dict(zip(("observed_total_fertility", "observed_mean_age"), figures, strict=True))
+
+
 def notes_on(view: FitView) -> list[str]:
     notes = [] if view.status is Status.CONVERGED else [view.status.message]
     if view.covariance_status not in (CovarianceStatus.TRUSTWORTHY, CovarianceStatus.NOT_COMPUTED):
@@ -37,7 +43,8 @@ def notes_on(view: FitView) -> list[str]:
 def json_records(run: FittedTable) -> Iterator[dict[str, object]]:
     candidates = run.choice.candidates
     numbers = {fits.curve: _numbers(fits) for fits in candidates}
-    textbooks = {fits.curve: fits.curve.textbook(fits.parameters) for fits in candidates}
+    observed = observed_columns(run)
+    textbooks = {fits.curve: fits.textbook for fits in candidates}
     for view in views(run):
         fits, index = view.fits, view.index
         first, last = fits.ages_used[index].tolist()
@@ -54,6 +61,7 @@ def json_records(run: FittedTable) -> Iterator[dict[str, object]]:
             notes=notes_on(view),
         )
         record |= {name: column.item(index) for name, column in numbers[fits.curve].items()}
+        record |= {name: column.item(index) for name, column in observed.items()}
         record["textbook"] = {name: v.item(index) for name, v in textbooks[fits.curve].items()}
         if len(candidates) > 1:
             record["comparison"] = {other.curve.name: other.aic[index] for other in candidates}
@@ -65,10 +73,13 @@ def fits_csv(run: FittedTable) -> CsvTable:
     candidates, chosen = run.choice.candidates, run.choice.chosen
     leading = ["curve", "method", "converged", "covariance_status"]
     columns: dict[str, Floats] = {}
+    observed = observed_columns(run)
     for number, fits in enumerate(candidates):
         own = {"first_age": fits.ages_used[:, 0], "last_age": fits.ages_used[:, 1]}
         estimates = fits.curve.parameters, fits.parameters.T, fits.standard_errors.T
-        own |= estimates_with_errors(*estimates, {*leading, *own, *_numbers(fits), "notes"})
+        own |= estimates_with_errors(
+            *estimates, {*leading, *own, *_numbers(fits), "notes", *observed}
+        )
         for name, values in (own | _numbers(fits)).items():
             column = columns.setdefault(name, np.full(len(chosen), np.nan))
             column[chosen == number] = values[chosen == number]
@@ -77,15 +88,24 @@ def fits_csv(run: FittedTable) -> CsvTable:
 
     def rows() -> Iterator[Sequence[object]]:
         numbers = np.column_stack(list(columns.values()))
+        seen = np.column_stack(list(observed.values()))
         for view in views(run):
             first, last, *values = numbers[view.index].tolist()
             verdicts = view.status is Status.CONVERGED, view.covariance_status.name.lower()
             settings = view.fits.curve.name, view.fits.method
             ages = plain_number(first), plain_number(last)
             notes = " ".join(notes_on(view))
-            yield [*view.group.values(), *settings, *verdicts, *ages, *values, notes]
+            yield [
+                *view.group.values(),
+                *settings,
+                *verdicts,
+                *ages,
+                *values,
+                notes,
+                *seen[view.index].tolist(),
+            ]
 
-    return labelled(run.found.by, [*leading, *columns, "notes"]), rows()
+    return labelled(run.found.by, [*leading, *columns, "notes", *observed]), rows()
 
 
 def rates_csv(run: FittedTable) -> CsvTable:

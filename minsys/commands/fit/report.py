@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from graduation.engine.fitting import CovarianceStatus, Status
+from graduation.engine.fitting import CovarianceStatus, CurveFits, Remark, Status
 from graduation.tables.printable import counted
 from graduation.tables.series import group_title
 from graduation.terminal.report import Block, Facts, Grid, Heading, Text, Verbatim, aligned, number
 from minsys.commands.fit.analysis import FittedTable
-from minsys.commands.fit.records import notes_on
+from minsys.commands.fit.records import notes_on, observed_columns
 from minsys.commands.fit.views import FitView, views
 from minsys.fit_record import covariance_blocks, curve_blocks, estimates_grid
 
@@ -52,7 +52,7 @@ def _one_fit(run: FittedTable, view: FitView) -> Iterator[Block]:
     if len(run.choice.candidates) > 1:
         yield from _comparison(run, index)
     yield estimates_grid(fits.curve, fits.parameters[index], fits.covariance[index])
-    yield from curve_blocks(fits.curve, fits.parameters[index])
+    yield from curve_blocks(fits.curve, {name: v[index] for name, v in fits.textbook.items()})
     yield from covariance_blocks(fits.curve, fits.covariance[index])
     observed, observed_variance, fitted, variance = view.columns
     columns = {"observed": observed, "its se": np.sqrt(observed_variance), "fitted": fitted}
@@ -72,13 +72,20 @@ def _facts(run: FittedTable, view: FitView) -> Iterator[tuple[str, str]]:
     yield "Convergence", view.status.message
     residual = fits.method == "ols" and (run.schedules is None or run.schedules.exposure is None)
     yield "Covariance", view.covariance_status.message + " It is residual-based." * residual
-    for name, value, (low, high), decimals in (
-        ("Total fertility", fits.total[index], fits.total_interval[index], 3),
-        ("Mean age", fits.mean_age[index], fits.mean_age_interval[index], 2),
+    if misfit := fits.remarks[index] & Remark.OVERDISPERSED:
+        yield "Fit", f"The curve does not fit (dispersion {fits.dispersion[index]:.1f})."
+    total, mean = (column[view.index] for column in observed_columns(run).values())
+    for name, value, (low, high), seen, decimals in (
+        ("Total fertility", fits.total[index], fits.total_interval[index], total, 3),
+        ("Mean age", fits.mean_age[index], fits.mean_age_interval[index], mean, 2),
     ):
-        interval = f"  (95% interval {low:.{decimals}f} to {high:.{decimals}f})"
+        interval = f"95% interval {low:.{decimals}f} to {high:.{decimals}f}" + ", scaled" * bool(
+            misfit
+        )
         if np.isfinite(value):
-            yield name, f"{value:.{decimals}f}" + (interval if np.isfinite(low) else "")
+            beside = f"  ({interval})" * bool(np.isfinite(low))
+            beside += f"  observed {seen:.{decimals}f}" * bool(np.isfinite(seen))
+            yield name, f"{value:.{decimals}f}{beside}"
     objective = _METHODS[fits.method][1].capitalize()
     yield objective, f"{number(fits.minimum[index])} on {fits.df[index]:.4g} degrees of freedom"
     if fits.method != "poisson" and np.isfinite(fits.deviance[index]):
@@ -95,12 +102,23 @@ def _comparison(run: FittedTable, index: int) -> Iterator[Block]:
             str(len(fits.curve.parameters)),
             number(fits.minimum[index]),
             number(fits.aic[index]),
-            "chosen" if fits is best else "" if fits.converged[index] else "not converged",
+            "chosen" if fits is best else _passed_over(fits, best, index),
         ]
         for fits in run.choice.candidates
     ]
     yield Heading("The curves compared", 2)
     yield Grid(["curve", "parameters", _METHODS[best.method][1], "AIC", ""], rows, left=[0, 4])
+
+
+def _passed_over(fits: CurveFits, best: CurveFits, index: int) -> str:
+    if not fits.converged[index]:
+        return "not converged"
+    weak = fits.covariance_status[index] == CovarianceStatus.WEAK_HUMP
+    return (
+        "a hump is not determined"
+        if weak
+        else "passed over" * bool(fits.aic[index] < best.aic[index])
+    )
 
 
 def _overview(run: FittedTable) -> Iterator[Block]:
@@ -156,6 +174,9 @@ def _summary_columns(run: FittedTable) -> tuple[list[str], list[list[str]]]:
     else:
         columns["total\nfertility"] = column("total", "{:.3f}")
         columns["95%\ninterval"] = column("total_interval", "{:.3f}-{:.3f}")
+        seen = observed_columns(run)["observed_total_fertility"]
+        if np.isfinite(seen).any():
+            columns["observed"] = ["-" if np.isnan(v) else f"{v:.3f}" for v in seen.tolist()]
         columns["mean\nage"] = column("mean_age", "{:.2f}")
         columns["95% \ninterval"] = column("mean_age_interval", "{:.2f}-{:.2f}")
     method = candidates[0].method

@@ -160,3 +160,12 @@ def test_a_parameter_may_have_the_name_of_one_of_our_columns(tmp_path):
     assert "minimum__se" in row and "minimum_se" not in row
     found = [float(row[name]) for name in ("minimum_", "notes_", "minimum")]
     assert found == pytest.approx([11 / 12, 2.25, 1 / 24])
+
+
+def test_a_repeated_curve_is_compared():
+    both = "--curve", "gamma", "--curve", "hadwiger"
+    (fit,) = run_json(
+        "minsys", "fit", SAMPLES / "alvsbyn_fertility.csv", "--sum-over", "year", *both
+    )
+    assert list(fit["comparison"]) == ["gamma", "hadwiger"]
+    assert fit["aic"] == min(fit["comparison"].values())

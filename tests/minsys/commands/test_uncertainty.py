@@ -86,8 +86,11 @@ class TestFit:
         compared = grid(report, "The curves compared")
         assert_printed(compared, figures[np.isfinite(figures)])
         fits = candidates[choose_curve(candidates).chosen[0]]
-        assert_printed(fact(report, "Total fertility"), [*fits.total, 95, *fits.total_interval[0]])
-        assert_printed(fact(report, "Mean age"), [*fits.mean_age, 95, *fits.mean_age_interval[0]])
+        rates = SCHEDULES.rates[0]
+        total = [*fits.total, 95, *fits.total_interval[0], rates.sum()]
+        mean = [*fits.mean_age, 95, *fits.mean_age_interval[0], rates @ SCHEDULES.ages / total[-1]]
+        assert_printed(fact(report, "Total fertility"), total)
+        assert_printed(fact(report, "Mean age"), mean)
         assert_printed(fact(report, "Chi-square"), [fits.minimum, fits.df])
         assert_printed(fact(report, "Deviance"), fits.deviance)
         assert_printed(fact(report, "Dispersion"), [*fits.dispersion, 1])
@@ -137,8 +140,9 @@ class TestAutomaticChoice:
         assert re.findall(r"\d+%", report) == ["95%", "95%"]
         lines = grid(report, "fertility").splitlines()
         for line, fit in zip(lines, chosen_fits(), strict=True):
-            figures = fit.total, fit.total_interval, fit.mean_age, fit.mean_age_interval
-            assert_printed(" ".join(line.split()[2:7]), np.column_stack([*figures, fit.minimum]))
+            figures = fit.total, fit.total_interval, fit.schedules.rates.sum(axis=1)
+            figures += fit.mean_age, fit.mean_age_interval
+            assert_printed(" ".join(line.split()[2:8]), np.column_stack([*figures, fit.minimum]))
         aic = automatic_choice().aic
         excess = np.nanmedian(aic - np.nanmin(aic, axis=1, keepdims=True), axis=0)
         tally = grid(report, "median AIC").splitlines()

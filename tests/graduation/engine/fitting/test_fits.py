@@ -272,3 +272,24 @@ def test_the_rules_for_a_hump_are_its_familys_own():
         for curve in (line, replace(line, humped=False))
     ]
     assert verdicts == [Status.UNDETERMINED, Status.CONVERGED]
+
+
+@pytest.mark.parametrize("h", [0.6, 0.87, 1.5])
+def test_a_hadwiger_curve_of_any_sharpness_is_recovered(h):
+    ages = np.arange(15.0, 50)
+    u = (ages - 14) / 12
+    rates = 2 * h / (12 * np.sqrt(np.pi)) * u**-1.5 * np.exp(-h * h * (u + 1 / u - 2))
+    fits = fit_schedules(Schedules.of(ages, rates, exposure=1e5))
+    assert [fits.textbook[name][0] for name in "RHTd"] == pytest.approx([2, h, 12, -14], rel=1e-4)
+    assert fits.rates(ages)[0][0] == pytest.approx(rates, abs=1e-6)
+    assert fits.total[0] == pytest.approx(rates.sum())
+    assert fits.mean_age[0] == pytest.approx(np.average(ages, weights=rates))
+    assert bool(fits.remarks[0] & Remark.SHARPLY_SKEWED) == (h < 0.86)
+
+
+def test_a_hundredth_of_a_birth_does_not_pin_the_curves_edge():
+    ages = np.arange(12.0, 50)
+    u = np.maximum(ages - 12.6, 1e-3) / 14
+    births = 1e5 * 0.16 * u**-1.5 * np.exp(-3 * (u + 1 / u - 2)) + 0.01
+    fits = fit_schedules(Schedules.of(ages, events=births, exposure=1e5))
+    assert fits.textbook["d"][0] == pytest.approx(-12.6, abs=0.05)

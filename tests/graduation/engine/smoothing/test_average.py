@@ -136,7 +136,7 @@ def test_arima_tails_give_way_on_a_straight_line():
         ([1, 2, 3, *[np.nan] * 9], {"a": 3, "degree": 3}, "needs 4 observed"),
         (range(30), {"a": 2, "degree": 3}, "no larger than a"),
         (range(300), {"a": 101}, "from 1 to 100"),
-        (range(30), {"log": True}, "above zero"),
+        (range(-1, 30), {"log": True}, "above zero"),
         ([1, 2, np.inf, 4], {}, "limit"),
         ([1, 2, *[np.nan] * 1001, 3, 4], {}, "gap of 1,001"),
         (range(9), {"weights": [1] * 8}, "differ in length"),

@@ -1,0 +1,100 @@
+"""Small runs that once misled, as users ran them."""
+
+import shlex
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from tests.glid.commands.test_smooth import column
+from tests.support import run, run_json, shared
+
+
+def case(folder, command, runner=run_json):
+    return runner(*shlex.split(command), cwd=shared(f"../cases/results/{folder}"))
+
+
+@pytest.mark.parametrize(
+    ("model", "from_r"),
+    [
+        ("USAccDeaths.txt --order 0,1,1 --seasonal 0,1,1,12", [0.1228, 0.1784]),
+        ("lh.txt --order 1,0,1 --constant", [0.1769, 0.1705]),
+    ],
+)
+def test_arima_errors_are_rs(model, from_r):
+    assert_allclose(case("arima-ml-se", f"glid arima {model} --method ml")["se"][:2], from_r, 2e-3)
+
+
+def test_a_true_model_passes_ljung_box():
+    fit = case("arima-start-residuals", "glid arima ar2.txt --order 2,0,0 --constant --method ml")
+    assert fit["ljung_box"]["statistic"] == pytest.approx(6.48, abs=0.01)
+
+
+@pytest.mark.parametrize("name", ["kalmar", "small"])
+def test_auto_picks_no_weak_hump(name):
+    (fit,) = case("auto-picks-spike", f"minsys fit {name}.csv --curve auto")
+    assert fit["curve"] != "mixture"
+    assert fit["total_fertility_upper"] < 1.4 * fit["total_fertility"]
+
+
+def test_total_fertility_stays_within_the_ages():
+    (fit,) = case("total-fertility-beyond-ages", "minsys fit high.csv")
+    assert fit["observed_total_fertility"] == pytest.approx(7.325)
+    assert fit["total_fertility"] == pytest.approx(column(fit, "fitted").sum())
+    assert "incomplete" not in " ".join(fit["notes"])
+
+
+def test_rates_are_really_smoothed():
+    (record,) = case("best-on-rates-does-nothing", "glid smooth mx.csv --method best")
+    assert record["diagnostics"]["effective_parameters"] < 30
+    assert column(record, "se")[10] < 0.2 * column(record)[10]
+
+
+def test_a_closing_one():
+    (record,) = case("closing-qx-of-one", "glid smooth qx.csv --log")
+    assert_allclose(column(record)[-4:], [0.37505, 0.39046, 0.40551, 1], rtol=1e-3)
+
+
+def test_failed_checks_and_idle_exposures_are_said():
+    said = case("csv-hides-failed-checks", "glid smooth uk1922.csv --log --csv", run).stderr
+    assert "chi-square check fails (p < 0.001)" in said
+    said = case("zero-rates-under-log", "glid smooth raw.csv --y raw --log", run).stderr
+    assert "--exposure exposure" in said
+
+
+def test_zeros_under_log():
+    (record,) = case("zero-rates-under-log", "glid smooth mx.csv --log")
+    assert_allclose(column(record)[column(record, "observed") == 0], [0.00019, 0.0002], rtol=0.05)
+
+
+def test_counties():
+    (record,) = case("default-negative-rates", "glid smooth gavleborg.csv")
+    assert column(record).min() > 0
+    for record in case("infant-smoothed-away", "glid smooth counties.csv --method best"):
+        assert column(record)[0] == column(record, "observed")[0]
+
+
+def test_printed_settings():
+    (record,) = case("printed-settings-differ", "glid smooth dk.csv --log")
+    (again,) = case("printed-settings-differ", f"glid smooth dk.csv {shlex.join(record['repeat'])}")
+    assert_allclose(column(again), column(record))
+
+
+def test_a_line_on_uneven_x():
+    (record,) = case("uneven-x", "glid smooth u.csv --method whittaker")
+    assert_allclose(column(record), 2 + 0.5 * column(record, "x"))
+
+
+def world(population, year, *options):
+    path = shared("real/fertility_hfd_world.csv")
+    where = "--where", f"population={population}", "--where", f"year={year}"
+    return run_json("minsys", "fit", path, *where, *options)[0]
+
+
+def test_national_schedules():
+    chile = world("CHL", 2001, "--where", "age=15..49")
+    assert chile["observed_total_fertility"] == pytest.approx(2.0444, abs=5e-4)
+    assert chile["total_fertility_lower"] < 2.0444 < chile["total_fertility_upper"] < 2.2
+    assert world("BLR", 1980)["converged"]
+    assert world("JPN", 1981, "--curve", "mixture")["deviance"] < 718.5
+    assert np.isfinite(world("BLR", 1980, "--curve", "beta")["deviance"])
