@@ -15,6 +15,14 @@ class Fertility(NamedTuple):
     births: Floats
     exposure: Floats
     years: Ints
+    regions: Ints
+
+    def fertile(self) -> "Fertility":
+        """Ages 15-49, of the schedules that have them all."""
+        ages = (self.ages >= 15) & (self.ages <= 49)
+        whole = np.isfinite(self.births + self.exposure)[:, ages].all(axis=1)
+        cells = (each[whole][:, ages] for each in (self.births, self.exposure))
+        return Fertility(self.ages[ages], *cells, self.years[whole], self.regions[whole])
 
 
 def read_fertility(name: str) -> Fertility:
@@ -24,4 +32,5 @@ def read_fertility(name: str) -> Fertility:
     ages, columns = np.unique(table["age"], return_inverse=True)
     cells = np.full((2, len(keys), len(ages)), np.nan)
     cells[:, rows, columns] = table["births"], table["exposure"]
-    return Fertility(ages.astype(float), cells[0], cells[1], keys["year"])
+    regions = np.unique(keys["population"], return_inverse=True)[1]
+    return Fertility(ages.astype(float), cells[0], cells[1], keys["year"], regions)

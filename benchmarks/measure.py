@@ -1,11 +1,13 @@
 """Timing, memory and reporting that all benchmarks share."""
 
+import importlib.util
 import os
 import subprocess
 import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
+from types import ModuleType
 
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 
@@ -17,6 +19,13 @@ def shared(name: str) -> Path:
         print(f"skipped: needs ../shared/data/{name}, which is not part of this repository")
         sys.exit(0)
     return path
+
+
+def trial(name: str) -> ModuleType:
+    """The throwaway code beside the checkout whose scores and times set the targets."""
+    spec = importlib.util.spec_from_file_location(name, shared(f"../trials/{name}.py"))
+    spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
+    return module
 
 
 def best_time(work: Callable[[], object], repeats: int = 3) -> float:

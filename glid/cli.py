@@ -11,12 +11,14 @@ a prompt to have it explained.
 Examples (`glid samples` writes the files):
   glid weights -a 3 -G 2 -z 1 -m 50
   glid smooth sample_data/spencer_1904.csv
+  glid lifetable sample_data/denmark_mortality.csv
   glid verify
 """
 
 _COMMANDS = {
     "weights": "glid.commands.weights.command",
     "smooth": "glid.commands.smooth.command",
+    "lifetable": "glid.commands.lifetable.command",
     "read": "glid.commands.read",
     "trend": "glid.commands.trend.command",
     "arima": "glid.commands.arima.command",

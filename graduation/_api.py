@@ -36,7 +36,11 @@ from graduation.engine.fitting import (
     choose_curve,
     fit_curve,
     fit_schedules,
+    pool_fertility,
 )
+from graduation.engine.mortality.fit import graduate_mortality
+from graduation.engine.mortality.life_table import LifeTable, life_table
+from graduation.engine.mortality.result import MortalityFits
 from graduation.engine.polynomials import (
     EqualPointsError,
     OrthonormalPolynomials,
@@ -46,7 +50,7 @@ from graduation.engine.polynomials import (
     orthonormal_polynomials,
     polynomial_trend,
 )
-from graduation.engine.projection import Projection, project_curves
+from graduation.engine.projection import Completion, Projection, complete_cohorts, project_curves
 from graduation.engine.quadforms import (
     IndefiniteDenominatorError,
     MatrixError,
@@ -73,6 +77,7 @@ __all__ = [
     "ArimaState",
     "ArimaStatus",
     "ChiSquare",
+    "Completion",
     "ConstantSeriesError",
     "CovarianceStatus",
     "Curve",
@@ -86,8 +91,10 @@ __all__ = [
     "GraduationSettings",
     "IndefiniteDenominatorError",
     "InputError",
+    "LifeTable",
     "LimitError",
     "MatrixError",
+    "MortalityFits",
     "NoMomentsError",
     "NonFiniteMatrixError",
     "NotPositiveDefiniteError",
@@ -112,17 +119,21 @@ __all__ = [
     "VonNeumann",
     "Weights",
     "choose_curve",
+    "complete_cohorts",
     "custom_curve",
     "fit_1974",
     "fit_arima",
     "fit_curve",
     "fit_schedules",
     "graduate",
+    "graduate_mortality",
     "henderson",
+    "life_table",
     "musgrave_weights",
     "optimal_weights",
     "orthonormal_polynomials",
     "polynomial_trend",
+    "pool_fertility",
     "project_curves",
     "ratio_moments",
     "spencer",

@@ -181,7 +181,8 @@ def _ask_curve() -> str:
         [*CANDIDATES, "auto"],
         "Hadwiger and gamma are skewed bells of four parameters, and suit most schedules. Beta "
         "has an upper end too. Peristera-Kostaki has its own width on each side of the peak. The "
-        "mixture of two Hadwigers suits an early hump. auto tries them all, and chooses by AIC.",
+        "mixture of two Hadwigers suits an early hump. flexible is smooth "
+        "and of no fixed shape. auto tries them all, and chooses by AIC.",
     )
 
 

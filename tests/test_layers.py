@@ -34,6 +34,8 @@ def barred(module):
             return other + PRINTING * (last == "analysis")
         case ["graduation", "terminal", *_]:
             return PROGRAMS
+        case ["graduation", "from_tables"]:
+            return (*PROGRAMS, *SCREEN)
         case ["graduation", "tables", *_]:
             return (*PROGRAMS, *SCREEN, "graduation.engine")
     return tuple(name for name in PROGRAMS if name != module) + SCREEN + FILES

@@ -1,10 +1,13 @@
 """The table reader that every command uses: files in, series out."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from graduation.arrays import Ints
 from graduation.errors import InputError
 from graduation.tables.account import Account, Kind
+from graduation.tables.cells.statements import kind_of_rate
 from graduation.tables.formats.opening import read_table
 from graduation.tables.meaning import plausibility
 from graduation.tables.meaning.contents import by_contents
@@ -15,9 +18,9 @@ from graduation.tables.meaning.selection import Selection
 from graduation.tables.meaning.stocks import tell_of_counting
 from graduation.tables.printable import counted, listed
 from graduation.tables.request import Progress, Purpose, TableRequest
-from graduation.tables.series import Rows, SeriesSet
+from graduation.tables.series import FinerExposures, Rows, SeriesSet
 from graduation.tables.shape.age_groups import with_age_groups
-from graduation.tables.shape.frame import Frame
+from graduation.tables.shape.frame import CELL, Frame
 from graduation.tables.shape.grouping import in_series, named_labels, telling_labels
 from graduation.tables.shape.reshape import filled_down, lengthened
 from graduation.tables.table import Table
@@ -38,6 +41,8 @@ def read_series(
     frame = tell_of_counting(_frame(tables, request, purpose, account), account)
     if purpose.fertility:
         plausibility.refuse_unless_fertility(frame)
+    if purpose.mortality:
+        plausibility.refuse_births(frame)
     frame = per_person(frame, request, purpose, account)
     frame, series = _in_series(frame, request, purpose, account)
     frame, series = _with_values(frame, series, account)
@@ -78,10 +83,11 @@ def _in_series(
         by = telling_labels(frame)
     frame, series = in_series(frame, by, may_repeat=purpose.scattered)
     frame = frame.labelled([frame.label(labels.column) for labels in by])
-    mothers = purpose.schedules or (purpose.takes_counts and frame.subject == "births")
+    mothers = purpose.schedules and not purpose.mortality
+    mothers = mothers or (purpose.takes_counts and frame.subject == "births")
     # A function of the user's own may well be meant for every fifth age.
     infer = purpose.fertility or (frame.subject is not None and frame.main == "events")
-    infer = infer or (purpose.schedules and frame.subject == "births")
+    infer = infer or purpose.mortality or (purpose.schedules and frame.subject == "births")
     return with_age_groups(frame, series, account, mothers=mothers, infer=infer)
 
 
@@ -134,6 +140,7 @@ def _complete(account: Account, frame: Frame, purpose: Purpose, count: int) -> N
                     listed(gathered) if len(gathered) <= 3 else f"{gathered[0]} ... {gathered[-1]}"
                 )
                 column = f"[{column}]"
+            column += f" times {source.unit:g}" * (source.unit != 1)
             account.roles[key] = column + f" in {source.file}" * (len(account.files) > 1)
     account.serving |= {labels.column for labels in frame.labels}
     if count > 1:
@@ -156,6 +163,13 @@ def _kind(frame: Frame, purpose: Purpose) -> Kind:
     return "rates" if purpose.schedules else kinds.get(frame.source.measure, "a plain series")
 
 
+def _finer(frame: Frame) -> FinerExposures | None:
+    source = frame.sources.get("exposure")
+    if source is None or source.finer is None:
+        return None
+    return replace(source.finer, cells_of_rows=frame.values[CELL])
+
+
 def _series_set(
     frame: Frame, series: Ints, faults: dict[int, InputError], account: Account
 ) -> SeriesSet:
@@ -176,4 +190,6 @@ def _series_set(
         subject=frame.subject,
         faults=faults,
         account=account,
+        of_probabilities=events is None and frame.source.states(kind_of_rate) == "qx",
+        finer=_finer(frame),
     )

@@ -56,12 +56,15 @@ class Purpose:
     schedules: bool = False
     # The rates must be possible for births to women.
     fertility: bool = False
+    # The events are deaths, whose open age group runs to the end of life.
+    mortality: bool = False
     # x is any number and may repeat, and there is one series unless `by` is given.
     scattered: bool = False
 
 
 SCHEDULES = Purpose(("age", "x"), takes_counts=True, schedules=True)
 FERTILITY = replace(SCHEDULES, fertility=True)
+MORTALITY = replace(SCHEDULES, mortality=True)
 GRADUATION = Purpose(("age", "x", "time", "month", "quarter"), takes_counts=True)
 TIME_SERIES = Purpose(("time", "month", "quarter", "x", "age"))
 REGRESSION = Purpose(("x", "age", "time", "month", "quarter"), scattered=True)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -10,10 +11,12 @@ import numpy as np
 from graduation.arrays import Floats, Ints
 from graduation.errors import InputError, LimitError
 from graduation.tables.account import Account
-from graduation.tables.cells.names import find_name
+from graduation.tables.cells.categories import Sex, sex_of, sexes_of
+from graduation.tables.cells.names import find_name, role_of
 from graduation.tables.cells.statements import Subject
 
 LONGEST_SERIES = 20_000_000
+OLD_AGE = 75
 EPOCH = date(1970, 1, 1)
 _DAYS_TO_PERIOD = {1: 7, 7: 52}
 _LAST_DAY = 2_932_896  # 9999-12-31
@@ -112,6 +115,19 @@ class Rows:
 
 
 @dataclass(frozen=True)
+class FinerExposures:
+    """Exposures in single ages that were added up into the groups of the events.
+
+    A row of events and the exposures that belong to it have the same number as their cell.
+    """
+
+    cells: Ints
+    ages: Floats
+    exposure: Floats
+    cells_of_rows: Floats
+
+
+@dataclass(frozen=True)
 class Series:
     """One group's rows, in rising order of x. Only a regression may repeat an x."""
 
@@ -119,6 +135,7 @@ class Series:
     rows: Rows
     axis: Axis
     file: str
+    index: int
 
     @property
     def title(self) -> str:
@@ -184,13 +201,15 @@ class SeriesSet:
     subject: Subject | None
     faults: dict[int, InputError]
     account: Account
+    of_probabilities: bool
+    finer: FinerExposures | None
 
     def __len__(self) -> int:
         return len(self.labels)
 
     def __getitem__(self, index: int) -> Series:
         rows = self.rows.take(slice(self.starts[index], self.starts[index + 1]))
-        return Series(self.group(index), rows, self.axis, self.file)
+        return Series(self.group(index), rows, self.axis, self.file, index)
 
     def __iter__(self) -> Iterator[Series]:
         return (self[index] for index in range(len(self)))
@@ -201,6 +220,39 @@ class SeriesSet:
             name: list(dict.fromkeys(labels[place] for labels in self.labels))
             for place, name in enumerate(self.by)
         }
+
+    @property
+    def ends_in_open_group(self) -> bool:
+        """Whether the last age holds all who are older, though its label may not say so: among the
+        old it has more people than the age before, or a rate that leaps."""
+        rows, last = self.rows, self.starts[1:] - 1
+        last = last[np.diff(self.starts) > 4]
+        if self.axis.kind != "age" or not len(last) or rows.x[last].min() < OLD_AGE:
+            return False
+        if rows.exposure is not None:
+            return bool(
+                np.nansum(rows.exposure[last]) > 1.15 * np.nansum(rows.exposure[last - 1]) > 20
+            )
+        with np.errstate(all="ignore"):
+            steps = np.diff(np.log(rows.y[last[:, None] - np.arange(4, -1, -1)]))
+            leaps = steps[:, -1] > 0.3 + 2 * np.abs(steps[:, :-1]).max(axis=1)
+        return bool(leaps.mean() > 0.5)
+
+    def sex_of(self, index: int) -> Sex | None:
+        return next((sexes[self.labels[index][place]] for place, sexes in self._sexes), None)
+
+    def labels_but_sex(self, index: int) -> tuple[str, ...]:
+        places = [place for place, _ in self._sexes]
+        return tuple(label for place, label in enumerate(self.labels[index]) if place not in places)
+
+    @cached_property
+    def _sexes(self) -> list[tuple[int, dict[str, Sex | None]]]:
+        found = []
+        for place, (name, labels) in enumerate(self.labels_by_column.items()):
+            if role_of(name) == "sex" or any(map(sex_of, labels)):
+                meant = (None if each == "total" else each for each in sexes_of(labels))
+                found.append((place, dict(zip(labels, meant, strict=True))))
+        return found
 
     def group(self, index: int) -> dict[str, str]:
         return dict(zip(self.by, self.labels[index], strict=True))

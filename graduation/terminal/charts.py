@@ -27,6 +27,24 @@ class Trace:
 
 
 @dataclass(frozen=True)
+class Heat:
+    """Values (y, x) shown as colours; NaN is blank. `signed` ones are coloured around zero."""
+
+    x: Floats
+    y: Floats
+    values: Floats
+    label: str
+    signed: bool = False
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        known = self.values[np.isfinite(self.values)]
+        if self.signed or not len(known):
+            return -3.0, 3.0
+        return float(known.min()), float(max(known.max(), known.min() + 1e-9))
+
+
+@dataclass(frozen=True)
 class Panel:
     """One pair of axes. `height` is relative to the other panels of the chart.
 
@@ -39,6 +57,7 @@ class Panel:
     zero_line: bool = False
     height: float = 1.0
     x_label: str = ""
+    heat: Heat | None = None
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,13 @@ def warn(text: str) -> None:
     _say("warning: ", "yellow", text)
 
 
+def warn_of_many(texts: list[str], most: int = 12) -> None:
+    for text in texts[:most]:
+        warn(text)
+    if len(texts) > most:
+        warn(f"{len(texts) - most:,} more such warnings are not shown; --json has them all.")
+
+
 def show_error(error: InputError) -> None:
     _say("error: ", "bold red", error.headline, error.excerpt, error.mend)
 

@@ -15,6 +15,10 @@ from graduation.terminal.output import ON_SCREEN, Output, is_tsv
 
 _PICTURE_KINDS = (".png", ".svg", ".pdf")
 
+level_option: Decorator = click.option(
+    "--level", type=click.FloatRange(50, 99.9), default=95, help="Of the intervals; 95 per cent."
+)
+
 
 def output_options(*, json: bool = True, csv: bool = True, plot: bool = True) -> Decorator:
     """Add -o, --json, --csv and --plot; the command receives them as `output: Output`."""

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure, SubFigure
 
 from graduation.tables.files.atomic import atomic_file
 from graduation.tables.printable import printable
-from graduation.terminal.charts import Chart, Panel, drawable, y_range
+from graduation.terminal.charts import Chart, Heat, Panel, drawable, y_range
 from graduation.terminal.messages import note, wrap
 from graduation.terminal.progress import progress
 
@@ -81,7 +81,20 @@ def _draw_chart(figure: SubFigure, chart: Chart) -> None:
             axes.locator_params(axis="x", nbins=6)
 
 
+def _draw_heat(axes: Axes, heat: Heat) -> None:
+    colours, (low, high) = "RdBu_r" if heat.signed else "viridis", heat.limits
+    mesh = axes.pcolormesh(
+        heat.x, heat.y, heat.values, cmap=colours, vmin=low, vmax=high, rasterized=True
+    )
+    axes.figure.colorbar(mesh, ax=axes, label=_literal(heat.label))
+    axes.locator_params(integer=True)
+
+
 def _draw_panel(axes: Axes, panel: Panel) -> None:
+    axes.set_ylabel(_literal(panel.y_label))
+    if panel.heat is not None:
+        _draw_heat(axes, panel.heat)
+        return
     traces = [drawable(trace, panel.log) for trace in panel.traces]
     limits = y_range(traces, panel.log)
     colours = cycle(_COLOURS)
@@ -103,7 +116,6 @@ def _draw_panel(axes: Axes, panel: Panel) -> None:
     if limits:
         axes.set_yscale("log" if panel.log else "linear")
         axes.set_ylim(*limits)
-    axes.set_ylabel(_literal(panel.y_label))
     axes.grid(color="#e8e8e8", linewidth=0.6)
     axes.set_axisbelow(True)
     axes.spines[["top", "right"]].set_visible(False)

@@ -55,7 +55,7 @@ def table_options(*columns: str, file_unless: str = "") -> Decorator:
                 else (),
                 **{name: others.pop(name) for name in columns},
                 by=_names(others.pop("by")) or None,
-                where=tuple(map(_condition, others.pop("where"))),
+                where=tuple(map(condition, others.pop("where"))),
                 sum_over=_names(others.pop("sum_over", ())),
                 **{
                     name: others.pop(name, None)
@@ -142,7 +142,7 @@ def _names(lists: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(name.strip() for names in lists for name in names.split(",") if name.strip())
 
 
-def _condition(text: str) -> tuple[str, str]:
+def condition(text: str) -> tuple[str, str]:
     name, equals, value = text.partition("=")
     if not equals or not name.strip():
         mend = "Write it as COL=VALUE, such as --where sex=male."

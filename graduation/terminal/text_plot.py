@@ -13,6 +13,7 @@ from graduation.arrays import Floats
 from graduation.tables.printable import printable
 from graduation.terminal.charts import Chart, Panel, Trace, drawable, y_range
 from graduation.terminal.messages import wrap
+from graduation.terminal.text_heat import heat_lines
 from graduation.terminal.typeset import Page
 
 _WIDEST = 120
@@ -36,6 +37,9 @@ def chart_lines(chart: Chart, page: Page, colour: bool) -> list[str]:
     lines = wrap(printable(chart.title), width) if chart.title else []
     tallest = max(panel.height for panel in chart.panels)
     for panel in chart.panels:
+        if panel.heat is not None:
+            lines += heat_lines(panel.heat, panel.y_label, width, colour)
+            continue
         traces = [drawable(trace, panel.log) for trace in panel.traces]
         pens = list(_pens(traces, fine=page.unicode and colour))
         key = [(p, printable(t.label)) for t, p in zip(traces, pens, strict=True) if t.label]

@@ -18,40 +18,45 @@ from graduation.tables.series import Series
 # With more parameters than this share of the values, a graduation only repeats its data.
 _HARDLY_SMOOTHED = 0.8
 _FEWEST_JUDGED = 20
+_YOUNG, _FEW_DEATHS = 40, 15
 
 
 @dataclass(frozen=True)
 class Smoothed:
-    """`x` includes the gaps. `notes` are on this series; `hints` may hold for many alike."""
+    """`x` includes the gaps. `notes` are on this series; `hints` may hold for many alike.
+
+    `doubts` are those of the notes that are warnings.
+    """
 
     series: Series
     x: Floats
     result: Graduation
     notes: tuple[str, ...]
     hints: tuple[str, ...]
+    doubts: tuple[str, ...] = ()
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """What may make the result wrong, failed checks aside."""
         result, texts = self.result, []
-        doubts = [text for text in result.notes if "negative" in text or "a guess" in text]
         if len(zeros := self.x[result.filled & (result.observed == 0)]):
             where = f"first {self.series.axis.name} {self.series.axis.label(zeros[0])}"
             texts.append(
                 f"Zeros have no logarithm, and count as gaps ({len(zeros):,}, {where}), so the "
-                "values around them are too high. With --exposure, zeros are ordinary."
+                "values around them are too high, many times so where zeros are common. With "
+                "--exposure, or for deaths with --method mortality, zeros are ordinary."
             )
         count = int((~result.filled).sum())
         if result.settings.chosen and _FEWEST_JUDGED <= count <= LONGEST_EXACT:
             spent = result.diagnostics.effective_parameters
             if spent > _HARDLY_SMOOTHED * count and result.diagnostics.signs:
                 texts.append(f"Hardly anything is smoothed: {spent:.0f} parameters on {count}.")
-        return (*doubts, *texts)
+        return (*self.doubts, *texts)
 
 
 def smooth_series(series: Series, request: SmoothRequest, plan: Plan) -> Smoothed:
     options, rows = request.options, series.rows
-    _refuse_unequal_groups(series)
+    refuse_unequal_groups(series)
     if plan.log:
         _refuse_without_logs(series)
     grid = _even_grid(series, required=options.method != "whittaker")
@@ -70,7 +75,7 @@ def smooth_series(series: Series, request: SmoothRequest, plan: Plan) -> Smoothe
         exposure=exposure,
         weights=spread(rows.weights),
         log=plan.log,
-        method=options.method,
+        method=request.plain_method,
         a=options.a,
         degree=options.degree,
         z=options.z,
@@ -93,7 +98,23 @@ def smooth_series(series: Series, request: SmoothRequest, plan: Plan) -> Smoothe
             else "The last age closes the table and bends its neighbours; --last apart keeps it "
             "as observed.",
         )
-    return Smoothed(series, x, result, result.notes + _unexposed(series), hints)
+    doubts = tuple(text for text in result.notes if "negative" in text or "a guess" in text)
+    sparse = _sparse(series) if plan.deaths and not request.is_settled else ()
+    notes = result.notes + _unexposed(series) + sparse
+    return Smoothed(series, x, result, notes, hints, doubts + sparse)
+
+
+def _sparse(series: Series) -> tuple[str, ...]:
+    rows = series.rows
+    young = (rows.x >= 1) & (rows.x < _YOUNG)
+    if rows.exposure is None or young.sum() < _YOUNG / 2:
+        return ()
+    deaths = np.nansum((rows.y * rows.exposure)[young])
+    text = (
+        f"With {deaths:.0f} deaths at ages 1-{_YOUNG - 1}, the rates there are guesses, and often "
+        "far too low. --method mortality is made for so few."
+    )
+    return (text,) if deaths < _FEW_DEATHS else ()
 
 
 def _even_grid(series: Series, required: bool) -> tuple[Floats, Ints] | None:
@@ -117,7 +138,7 @@ def _fault(series: Series, row: int, cause: str, mend: str) -> InputError:
     return InputError(cause, mend=mend, file=series.file, place=place)
 
 
-def _refuse_unequal_groups(series: Series) -> None:
+def refuse_unequal_groups(series: Series) -> None:
     """Wider groups would otherwise pass for single ages with gaps between them."""
     rows = series.rows
     closed = np.flatnonzero(rows.open_end == 0)
@@ -135,7 +156,8 @@ def _refuse_unequal_groups(series: Series) -> None:
             series,
             odd[0],
             f"the age groups are not evenly spaced: {first}, but {other}.",
-            f"Keep groups of one width, as with --where {shlex.quote(widest)}",
+            "For deaths, --method mortality splits any groups into single ages. Or keep groups of "
+            f"one width, as with --where {shlex.quote(widest)}",
         )
 
 

@@ -1,12 +1,14 @@
 """glid smooth: graduate the user's own series."""
 
+from dataclasses import fields, replace
 from typing import Any, get_args
 
 import click
 
-from glid.commands.smooth.analysis import Smoothed, smooth_series
-from glid.commands.smooth.chart import chart
-from glid.commands.smooth.defaults import plan_for
+from glid.commands.borrowing_options import Borrowing, borrowing_options, load_deaths
+from glid.commands.smooth.analysis import Smoothed
+from glid.commands.smooth.chart import charts
+from glid.commands.smooth.methods import smoother_for
 from glid.commands.smooth.records import COLUMNS, csv_rows, record
 from glid.commands.smooth.remarks import Remarks
 from glid.commands.smooth.report import report
@@ -22,6 +24,7 @@ from graduation.terminal.output import Output, labelled
 from graduation.terminal.output_options import output_options
 from graduation.terminal.reading import load_series
 from graduation.terminal.table_options import table_options
+from graduation.terminal.watcher import ON_STANDARD_ERROR
 
 # More than any picture file holds, so that the plotter can tell when some are left out.
 _MOST_KEPT_FOR_PLOTS = 2_000
@@ -36,9 +39,9 @@ _MOST_KEPT_FOR_PLOTS = 2_000
 )
 @click.option(
     "--method",
-    type=click.Choice(get_args(Method)),
-    default="average",
-    help="A moving average (the default), Whittaker-Henderson, or a blend of both.",
+    type=click.Choice([*get_args(Method), "mortality"]),
+    help="A moving average (the default), Whittaker-Henderson, a blend of both; or around the "
+    "shape of human mortality, for few deaths and for age groups.",
 )
 @click.option("-a", type=int, metavar="N", help=f"Tail length, 1 to {MAX_A}: 2a+1 terms.")
 @click.option(
@@ -85,9 +88,10 @@ _MOST_KEPT_FOR_PLOTS = 2_000
     default="auto",
     help="The same for the last age. auto keeps an open age group or a closing q = 1 apart.",
 )
+@borrowing_options
 @table_options("x", "y", "events", "exposure", "weights")
 @output_options()
-def command(table: TableRequest, output: Output, **options: Any) -> None:
+def command(table: TableRequest, output: Output, method: str | None, **options: Any) -> None:
     """Graduate values, or rates from events and exposures, ends and gaps included.
 
     Any of -a, -G and -z that is left out is chosen from the data, and the choice is printed.
@@ -98,19 +102,29 @@ def command(table: TableRequest, output: Output, **options: Any) -> None:
       glid smooth sample_data/spencer_1904.csv --log
       glid smooth sample_data/spencer_1904.csv -a 3 -G 2 -z 1 --csv
       glid smooth sample_data/denmark_mortality.csv --method best --plot
+      glid smooth sample_data/denmark_mortality.csv --pool year --csv
       glid smooth sample_data/airline.csv --main henderson13 --tails musgrave
     """
-    request = prepare(SmoothOptions(**options))
+    borrowing = Borrowing(*(options.pop(field.name) for field in fields(Borrowing)))
+    request = prepare(SmoothOptions(borrowing.method(method, "average"), borrowing, **options))
     if request.warning:
         warn(request.warning)
-    found = load_series(table, GRADUATION)
-    plan, remarks = plan_for(found, request), Remarks(request, output, len(found))
+    table, mortality = borrowing.with_pools(table), request.options.method == "mortality"
+    found = load_deaths(table) if mortality else load_series(table, GRADUATION)
+    request = replace(request, pooling=borrowing.pooling(found))
+    remarks = Remarks(request, output, len(found))
+    smooth = smoother_for(found, request, borrowing.read_standard(), ON_STANDARD_ERROR)
+    y_name = (
+        "rate"
+        if found.of_probabilities and (found.rows.width[:-1] > 1).mean() > 0.5
+        else found.y_name
+    )
     kept: list[Smoothed] = []
 
     def analyse(series: Series) -> Smoothed:
-        smoothed = smooth_series(series, request, plan)
+        smoothed = smooth(series)
         remarks.gather(smoothed)
-        if len(kept) < _MOST_KEPT_FOR_PLOTS:
+        if len(kept) < _MOST_KEPT_FOR_PLOTS and (output.plot or output.at_terminal):
             kept.append(smoothed)
         return smoothed
 
@@ -120,11 +134,11 @@ def command(table: TableRequest, output: Output, **options: Any) -> None:
         report=lambda: (
             block
             for each in loop
-            for block in report(each, request, table, found.y_name, output.at_terminal)
+            for block in report(each, request, table, y_name, output.at_terminal)
         ),
         json=lambda: (record(each, request, table) for each in loop),
         csv=lambda: (labelled(found.by, COLUMNS), csv_rows(loop)),
-        charts=lambda: (chart(each, found.y_name) for each in kept),
+        charts=lambda: charts(kept, y_name, request.pooling),
         plot_unasked=True,
     )
     remarks.tell()

@@ -7,14 +7,15 @@ import numpy as np
 from glid.commands.smooth.request import SmoothRequest
 from graduation.arrays import Floats
 from graduation.engine.smoothing.ends import has_infant_peak
-from graduation.tables.series import Series, SeriesSet
+from graduation.tables.series import OLD_AGE, Series, SeriesSet
 
 # Rates that span this factor cannot be smoothed as they are without the small ones drowning.
 _STEEP = 20
 _HIGHEST_RATE = 7
 _SERIES_JUDGED = 300
 _FIRST_AGES = 10
-_OLD_AGE = 75
+# A probability of 1, as it is written per person, per cent, per 1,000 and so on.
+_CERTAIN = (1, 100, 1000, 10_000, 100_000)
 
 
 @dataclass(frozen=True)
@@ -22,28 +23,27 @@ class Plan:
     """`infant` and `last` say whether such ends are kept apart. `hints` are for the user.
 
     `opens` is set where the last age holds all who are older, though its label does not say so.
-    `certain` is the value that closes a table of probabilities.
     """
 
     log: bool
     infant: bool
     last: bool
     opens: bool
-    certain: float
+    deaths: bool
     hints: tuple[str, ...]
 
     def closing_rows(self, series: Series) -> int:
         """How many last rows are an open age group, or a closing q = 1."""
         rows = series.rows
         known = np.flatnonzero(~np.isnan(rows.y))
-        if len(known) < _FIRST_AGES or not _by_age(series.axis.kind, series.axis.name):
+        if len(known) < _FIRST_AGES:
             return 0
-        below = known[rows.y[known] != self.certain]
-        if rows.exposure is None and len(below) and below[-1] < known[-1]:
-            closes = rows.y[below].max() < self.certain and rows.x[below[-1]] >= _OLD_AGE
-            first = known[known > below[-1]][0]
-            if closes:
-                return int(len(rows.y) - first)
+        final = rows.y[known[-1]]
+        below = known[rows.y[known] != final]
+        if rows.exposure is None and final in _CERTAIN and len(below):
+            old = rows.x[below[-1]] >= OLD_AGE if series.axis.kind == "age" else self.log
+            if old and 0.05 * final < rows.y[below[-1]] and rows.y[below].max() < final:
+                return int(len(rows.y) - known[known > below[-1]][0])
         return int(known[-1] == len(rows.y) - 1 and (self.opens or rows.open_end[-1] > 0))
 
 
@@ -68,8 +68,8 @@ def plan_for(found: SeriesSet, request: SmoothRequest) -> Plan:
         log,
         infant if options.infant == "auto" else options.infant == "apart",
         not request.is_settled if options.last == "auto" else options.last == "apart",
-        _ends_in_open_group(found),
-        (found.account.stated_base or 1) / (found.account.divisor or 1),
+        found.ends_in_open_group,
+        found.subject == "deaths" and found.axis.kind == "age",
         tuple(hints),
     )
 
@@ -116,11 +116,3 @@ def _has_infancy(found: SeriesSet, judged: list[Series], by_subject: bool) -> bo
         pooled = np.nansum(rates * sizes, axis=0) / sizes.sum(axis=0)
     exposure = None if found.rows.exposure is None else sizes.sum(axis=0)
     return not (found.rows.y < 0).any() and has_infant_peak(pooled, exposure)
-
-
-def _ends_in_open_group(found: SeriesSet) -> bool:
-    """Among the old, a last age with more people than the one before is an open group."""
-    rows, last = found.rows, found.starts[1:] - 1
-    if rows.exposure is None or found.axis.kind != "age" or rows.x[last].min() < _OLD_AGE:
-        return False
-    return bool(np.nansum(rows.exposure[last]) > 1.15 * np.nansum(rows.exposure[last - 1]) > 20)

@@ -11,7 +11,12 @@ from graduation.tables.request import TableRequest
 from graduation.terminal.each_series import Failure
 
 COLUMNS = ("x", "observed", "graduated", "se", "filled", "apart")
-_OUR_NAMES = {"degree": "G", "smoothing": "lambda", "first_apart": "infant_apart"}
+_OUR_NAMES = {
+    "degree": "G",
+    "smoothing": "lambda",
+    "first_apart": "infant_apart",
+    "smoothing_over_years": "lambda_over_years",
+}
 _ROWS_AT_ONCE = 10_000
 
 
@@ -35,6 +40,7 @@ def record(
     settings["chosen"] = [_OUR_NAMES.get(name, name) for name in used.chosen]
     settings["main"] = request.main_name or used.main
     settings["weights_file"] = request.options.weights_file
+    settings |= asdict(request.options.borrowing)
     return {
         "group": outcome.series.group,
         "settings": settings,

@@ -3,7 +3,7 @@
 from glid.commands.smooth.analysis import Smoothed
 from glid.commands.smooth.request import SmoothRequest
 from glid.commands.smooth.wording import failed_checks, method_words, settings_words
-from graduation.terminal.messages import note, warn
+from graduation.terminal.messages import note, warn, warn_of_many
 from graduation.terminal.output import Output
 
 _MOST_SHOWN = 12
@@ -20,13 +20,15 @@ class Remarks:
     def gather(self, smoothed: Smoothed) -> None:
         title, settings = smoothed.series.title, smoothed.result.settings
         notes = [text for text in smoothed.notes if text not in smoothed.warnings]
-        if self._output.form == "csv" and settings.chosen:
+        if self._output.form == "csv" and settings.chosen and not self._request.pooling:
             notes.insert(0, f"{method_words(settings, self._request)}: {settings_words(settings)}.")
         for kept, texts in ((self._notes, notes), (self._warnings, smoothed.warnings)):
             kept += (f"{title}: {text}" if title else text for text in texts)
         if self._output.form != "report" or self._output.path:
             for verdict in failed_checks(smoothed.result.diagnostics, figures=self._count == 1):
                 self._failed.setdefault(verdict, []).append(title)
+        if self._request.pooling and self._output.form == "csv":
+            self._hints[f"The rates are {self._request.pooling.words}."] = None
         self._hints |= dict.fromkeys(smoothed.hints)
 
     def tell(self) -> None:
@@ -34,10 +36,7 @@ class Remarks:
             note(text)
         if len(self._notes) > _MOST_SHOWN:
             note("There is more to say on other series; --json has it all.")
-        for text in self._warnings[:_MOST_SHOWN]:
-            warn(text)
-        if (more := len(self._warnings) - _MOST_SHOWN) > 0:
-            warn(f"{more:,} more such warnings are not shown; --json has them all.")
+        warn_of_many(self._warnings)
         for verdict, titles in self._failed.items():
             which = "; ".join(titles[:3]) + " ..." * (len(titles) > 3)
             share = f" So in {len(titles):,} of {self._count:,} series ({which})."

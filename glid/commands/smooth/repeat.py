@@ -9,6 +9,19 @@ from graduation.terminal.table_options import as_options
 def repeat_options(smoothed: Smoothed, request: SmoothRequest, table: TableRequest) -> list[str]:
     """A lambda is left to REML again, because the errors allow for its being chosen."""
     used, asked = smoothed.result.settings, request.options
+    group = smoothed.series.group
+    if request.pooling:
+        group = {name: group[name] for name in request.pooling.other_columns}
+    if used.method == "mortality" or request.pooling:
+        ends = {"--infant": asked.infant, "--last": asked.last}
+        words = [word for pair in ends.items() if pair[1] != "auto" for word in pair]
+        return [
+            *as_options(table, group),
+            "--method",
+            used.method,
+            *asked.borrowing.as_options,
+            *words,
+        ]
     stored = request.table is not None
     settings = {
         "--method": None if used.method == "average" else used.method,
@@ -24,7 +37,7 @@ def repeat_options(smoothed: Smoothed, request: SmoothRequest, table: TableReque
         "--last": _end(bool(used.last_apart), asked.last == "graduate"),
     }
     words = [str(word) for pair in settings.items() if pair[1] is not None for word in pair]
-    return [*as_options(table, smoothed.series.group), "--log" if used.log else "--no-log", *words]
+    return [*as_options(table, group), "--log" if used.log else "--no-log", *words]
 
 
 def _end(apart: bool, in_doubt: bool) -> str | None:

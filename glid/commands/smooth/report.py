@@ -38,7 +38,7 @@ def report(
     facts = [("Method", method_words(settings, request))]
     if settings.method == "best":
         facts.append(("Average", average_words(settings, request)))
-    yield Facts([*facts, ("Settings", settings_words(settings))])
+    yield Facts([*facts, ("Settings", words)] if (words := settings_words(settings)) else facts)
     command = ["glid", "smooth", *table.files, *repeat_options(outcome, request, table)]
     yield Verbatim([f"To repeat: {shlex.join(command)}"])
     shown = np.arange(length)

@@ -1,8 +1,9 @@
 """The options of `glid smooth`, checked once and turned into settings of the engine."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, cast
 
+from glid.commands.borrowing_options import Borrowing
 from glid.commands.main_average import needs_length, resolve_main
 from glid.legacy.resultfile import read_result
 from graduation.engine.averages import Weights
@@ -10,6 +11,8 @@ from graduation.engine.averages.optimal import MAX_A, check_settings
 from graduation.engine.smoothing.by_method import whittaker_order
 from graduation.engine.smoothing.graduating import Main, check_choices
 from graduation.engine.smoothing.result import Method, Tails
+from graduation.errors import InputError
+from graduation.tables.pools import Pooling
 
 End = Literal["auto", "apart", "graduate"]
 
@@ -18,18 +21,19 @@ End = Literal["auto", "apart", "graduate"]
 class SmoothOptions:
     """As they were typed; `main` and `weights_file` are names."""
 
-    method: Method
-    log: bool | None
-    a: int | None
-    degree: int | None
-    z: int | None
-    main: str | None
-    weights_file: str | None
-    tails: Tails
-    ic_ratio: float | None
-    smoothing: float | None
-    infant: End
-    last: End
+    method: str
+    borrowing: Borrowing
+    log: bool | None = None
+    a: int | None = None
+    degree: int | None = None
+    z: int | None = None
+    main: str | None = None
+    weights_file: str | None = None
+    tails: Tails = "optimal"
+    ic_ratio: float | None = None
+    smoothing: float | None = None
+    infant: End = "auto"
+    last: End = "auto"
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,12 @@ class SmoothRequest:
     main_name: str | None = None
     table: Weights | None = None
     warning: str | None = None
+    pooling: Pooling | None = None
+
+    @property
+    def plain_method(self) -> Method:
+        """Of a series that is graduated by itself, around no shape."""
+        return cast(Method, self.options.method)
 
     @property
     def fixes_length(self) -> bool:
@@ -62,6 +72,17 @@ class SmoothRequest:
 
 def prepare(options: SmoothOptions) -> SmoothRequest:
     """Refuse here what would fail alike for every series."""
+    if options.method == "mortality" or options.borrowing.pool:
+        ends = (
+            {}
+            if options.method == "mortality"
+            else {"infant": options.infant, "last": options.last}
+        )
+        bare = SmoothOptions(options.method, options.borrowing, options.log or None, **ends)  # type: ignore[arg-type]
+        if options != bare:
+            cause = "the method mortality, and pooling, choose their own settings, on logarithms."
+            raise InputError(cause, mend="Leave out the options of the other methods.")
+        return SmoothRequest(options)
     settings = {
         name: getattr(options, name)
         for name in ("a", "degree", "z", "main", "ic_ratio", "smoothing")

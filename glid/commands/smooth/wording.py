@@ -11,8 +11,13 @@ _MEMBERS = {"whittaker 2": "Whittaker z=2", "whittaker 3": "Whittaker z=3", "ave
 
 
 def method_words(settings: GraduationSettings, request: SmoothRequest) -> str:
+    pooled = f", {request.pooling.words}" if request.pooling else ""
+    if settings.method == "mortality":
+        standard = " and ".join(request.options.borrowing.standard)
+        shape = f"the standard {standard}" if standard else "the shape of human mortality"
+        return f"around {shape}{pooled}"
     if settings.method == "whittaker":
-        method = "Whittaker-Henderson"
+        method = "Whittaker-Henderson" + pooled
     elif settings.shares:
         parts = (
             f"{share:.0%} {_MEMBERS[name]}" for name, share in settings.shares.items() if share
@@ -37,6 +42,11 @@ def settings_words(settings: GraduationSettings) -> str:
     """As options, followed by which of them were chosen."""
     given = {name: value for name in _FLAGS if (value := getattr(settings, name)) is not None}
     words = " ".join(f"{_FLAGS[name]} {value}" for name, value in given.items())
+    if settings.smoothing_over_years is not None:
+        return (
+            f"lambda {settings.smoothing:.4g} over ages, {settings.smoothing_over_years:.4g} over "
+            "years (by REML)"
+        )
     if settings.smoothing is not None:
         return f"{words} --lambda {settings.smoothing:.4g}" + " (by REML)" * bool(settings.chosen)
     chosen = [_FLAGS[name][1:] for name in given if name in settings.chosen]

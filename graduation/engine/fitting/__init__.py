@@ -2,6 +2,7 @@
 
 from graduation.engine.fitting.choice import CANDIDATES, CurveChoice, choose_curve
 from graduation.engine.fitting.fit import fit_schedules
+from graduation.engine.fitting.over_time import pool_fertility
 from graduation.engine.fitting.regression import fit_curve
 from graduation.engine.fitting.result import CurveFits
 from graduation.engine.fitting.schedules import Method, Schedules
@@ -19,4 +20,5 @@ __all__ = [
     "choose_curve",
     "fit_curve",
     "fit_schedules",
+    "pool_fertility",
 ]

@@ -17,7 +17,7 @@ from graduation.engine.results import Result, result
 from graduation.errors import InputError
 from graduation.naming import with_own_names
 
-CANDIDATES = ("hadwiger", "gamma", "beta", "peristera-kostaki", "mixture")
+CANDIDATES = ("hadwiger", "gamma", "beta", "peristera-kostaki", "mixture", "flexible")
 
 
 @result
@@ -88,7 +88,12 @@ def choose_curve(candidates: Sequence[CurveFits], *, pools: ArrayLike | None = N
 def _faults(fits: CurveFits) -> Floats:
     """One failure in a pool outweighs any number of weak humps, and a weak second hump a first."""
     weak = 2.0 * (fits.covariance_status == CovarianceStatus.WEAK_HUMP)
-    if fits.schedules is not None and fits.curve.humped and not fits.curve._components:
+    if (
+        fits.schedules is not None
+        and fits.curve.humped
+        and fits.curve.parameters
+        and not fits.curve._components
+    ):
         own = fits if fits._searched is None else fits._searched
         covariance, ages = np.moveaxis(own.covariance, 0, -1), fits.schedules.single_ages
         with np.errstate(all="ignore"):

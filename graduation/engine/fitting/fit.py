@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from graduation.arrays import Ints
 from graduation.engine.curves import Curve
 from graduation.engine.fitting.coordinates import inward, outward
+from graduation.engine.fitting.flexible import FLEXIBLE, fit_flexible
 from graduation.engine.fitting.multistart import SIMPLE_PARAMETERS, CurveSetup, search
 from graduation.engine.fitting.pooling import pool_numbers, pool_schedules
 from graduation.engine.fitting.result import CurveFits
@@ -41,7 +42,9 @@ def fit_schedules(
     ----------
     schedules : Schedules, m of them
     curve : str or Curve
-        hadwiger, gamma, beta, beta50, mixture, peristera-kostaki, or one from `custom_curve`.
+        hadwiger, gamma, beta, beta50, mixture, peristera-kostaki, or one from `custom_curve`; or
+        flexible, a smooth schedule with no parameters, which also splits age groups. For deaths:
+        gompertz, makeham or kannisto.
     method : "poisson", "chi2" or "ols", optional
         Poisson likelihood is the default with exposures. Berge's two leave out zero rates, as a
         deck with KT=1 does.
@@ -70,6 +73,19 @@ def fit_schedules(
     >>> fits.total.round(2), fits.mean_age.round(1)
     (array([1.55]), array([30.]))
     """
+    if not len(schedules):
+        raise InputError("there are no schedules to fit.")
+    if curve in (FLEXIBLE, FLEXIBLE.name):
+        given = start is not None or fixed or scale or pools is not None
+        if given or schedules.method(method) != schedules.method(None):
+            cause = "a flexible curve has no start values, fixed ones, scaling or choice of method."
+            raise InputError(
+                cause,
+                mend="Leave those out; `pool_fertility` pools such curves."
+                if pools is not None
+                else "Leave those out.",
+            )
+        return fit_flexible(schedules, advance)
     model, method = CurveSetup.of(curve, start, fixed), schedules.method(method)
     if scale and schedules.exposure is None:
         mend = "Without them the covariances already rest on the residuals."
@@ -77,11 +93,10 @@ def fit_schedules(
     if pools is not None and method != "poisson":
         mend = "Give events and exposures, and leave the method at poisson."
         raise InputError("pooling rests on the Poisson likelihood.", mend=mend)
-    if not len(schedules):
-        raise InputError("there are no schedules to fit.")
     numbers = np.arange(len(schedules)) if pools is None else pool_numbers(pools, len(schedules))
     order = np.argsort(numbers, kind="stable")
-    size = _CHUNK_CELLS // len(schedules.single_ages) if model.curve.guesses else _USER_CHUNK
+    built_in = model.curve.guesses or model.curve._searched
+    size = _CHUNK_CELLS // len(schedules.single_ages) if built_in else _USER_CHUNK
     if len(model.start) > SIMPLE_PARAMETERS:
         size = max(size // 8, 1)  # Each schedule gets a dozen searches or more.
     parts, searched = [], model if pools is not None else inward(model)

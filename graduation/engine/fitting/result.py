@@ -1,7 +1,7 @@
 """The fits of one curve to many schedules."""
 
 from collections.abc import Sequence
-from dataclasses import fields, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
 import numpy as np
@@ -11,11 +11,32 @@ from graduation.arrays import Bools, Floats, Ints
 from graduation.engine.curves import Curve
 from graduation.engine.fitting.schedules import Method, Schedules, stacked
 from graduation.engine.fitting.verdicts import Status
-from graduation.engine.inputs import normal_quantile
+from graduation.engine.inputs import normal_quantile, numbers
 from graduation.engine.results import Result, result
 from graduation.naming import estimates_with_errors
 
 _REACH = normal_quantile(0.95) * np.array([-1, 1])
+
+
+@dataclass(frozen=True)
+class RateTable:
+    """Rates and their variances (2, m, ages), for curves that have no formula."""
+
+    ages: Floats
+    values: Floats
+
+    def at(self, ages: Floats) -> Floats:
+        """Between whole ages by cubics through the roots; zero outside."""
+        places = (ages - self.ages[0]).ravel()
+        inside = (places > -1e-6) & (places < len(self.ages) - 1 + 1e-6)
+        if np.allclose(places[inside], places[inside].round()):
+            found = self.values[..., np.where(inside, places, 0).round().astype(int)]
+        else:
+            from scipy.interpolate import CubicSpline
+
+            weights = CubicSpline(self.ages, np.eye(len(self.ages)))(ages.ravel())
+            found = (np.sqrt(self.values) @ weights.T) ** 2
+        return np.asarray(found * inside)
 
 
 @result
@@ -56,6 +77,7 @@ class CurveFits(Result):
     """The x, y and weights (3, n) that `fit_curve` used."""
     _searched: "CurveFits | None" = None
     """The same fits in the coordinates of the search, which tell a sharply skewed curve too."""
+    _table: RateTable | None = None
 
     def __len__(self) -> int:
         return len(self.status)
@@ -89,6 +111,9 @@ class CurveFits(Result):
 
     def rates(self, ages: ArrayLike) -> tuple[Floats, Floats]:
         """The fitted rates (m, n) at any ages, and their variances."""
+        if self._table is not None:
+            rates, variances = self._table.at(numbers("the ages", ages))
+            return rates, variances
         if self._searched is not None:
             return self._searched.rates(ages)
         values, jacobian = self.curve.values_and_jacobian(self.parameters, ages)
@@ -100,7 +125,8 @@ class CurveFits(Result):
         data = None if self.schedules is None else self.schedules.take(rows)
         searched = None if self._searched is None else self._searched.take(rows)
         arrays = {name: getattr(self, name)[rows] for name in _ARRAYS}
-        return replace(self, schedules=data, _searched=searched, **arrays)
+        table = self._table and replace(self._table, values=self._table.values[:, rows])
+        return replace(self, schedules=data, _searched=searched, _table=table, **arrays)
 
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
@@ -110,6 +136,9 @@ class CurveFits(Result):
         data = stacked([part.schedules for part in parts])
         searched = [part._searched for part in parts if part._searched is not None]
         arrays["_searched"] = CurveFits.joined(searched) if len(searched) == len(parts) else None
+        if tables := [part._table for part in parts if part._table]:
+            values = np.concatenate([table.values for table in tables], axis=1)
+            arrays["_table"] = replace(tables[0], values=values)
         return cls(parts[0].curve, parts[0].method, schedules=data, **arrays)
 
     def _facts(self) -> dict[str, object]:
@@ -124,4 +153,4 @@ class CurveFits(Result):
         return {"converged": self.converged} | own | ours
 
 
-_ARRAYS = [field.name for field in fields(CurveFits)[2:-3]]
+_ARRAYS = [field.name for field in fields(CurveFits)[2:-4]]

@@ -110,6 +110,16 @@ class Schedules(Result):
         )
         return inside / self.widths[:, None]
 
+    def _cells_on(self, ages: Floats) -> Floats:
+        """(n, ages): which of these ages, a year apart, each cell holds."""
+        offsets = np.rint(ages - self.ages[:, None])
+        return ((offsets >= 0) & (offsets < self.widths[:, None])).astype(float)
+
+    @cached_property
+    def _usable(self) -> Bools:
+        """The cells that were observed, in schedules with no impossible number."""
+        return np.asarray(self.observed & (self.obstacles(0) != Status.INVALID_DATA)[:, None])
+
     def by_single_age(self, values: Floats) -> Floats:
         """Values (m, n) of the cells, each repeated for the ages of its cell."""
         if self.averaging is None:

@@ -35,7 +35,7 @@ def summarise(
     used = problem.weights > 0
     counts = (~problem.fixed).sum() if found.counts is None else found.counts
     df = used.sum(axis=0) - counts
-    measures = _Measures.of(schedules, problem, fitted, counts)
+    measures = Measures.of(schedules, problem, fitted, counts)
     lower, upper = problem.bounds()
     bounded = (p <= lower) | (p >= upper)
     covariance, singular = found.covariance, np.zeros(len(df), dtype=bool)
@@ -73,22 +73,20 @@ def summarise(
         CovarianceStatus.WEAK_HUMP: weak,
         CovarianceStatus.AT_BOUND: bounded.any(axis=0),
     }
-    remarks = _data_remarks(schedules, method) | {
+    remarks = data_remarks(schedules, method) | {
         Remark.MIRRORED: good & problem.curve.mirrored(p.T),
         Remark.INCOMPLETE: good & incomplete,
         Remark.OVERDISPERSED: good & ~scaled & measures.overdispersed,
         Remark.SCALED: good & scaled,
     }
-    aic = measures.minimum + 2 * counts
-    if method == "ols":
-        aic = (df + counts) * np.log(measures.minimum / (df + counts)) + 2 * counts
+    aic = measures.aic(method, df + counts, counts)
     numbers = (p, covariance, measures.minimum, measures.deviance, df, measures.dispersion, aic)
     arrays = [
         status,
         np.select(list(verdicts.values()), list(verdicts), CovarianceStatus.TRUSTWORTHY),
         np.sum([int(remark) * where for remark, where in remarks.items()], axis=0),
         *(np.moveaxis(np.where(good, array, np.nan), -1, 0) for array in numbers),
-        _ages_used(schedules, used.T),
+        ages_used(schedules, used.T),
         *(np.where(good, array, np.nan) for array in (total, total_se, mean_age, mean_age_se)),
     ]
     return CurveFits(problem.curve, method, *arrays)
@@ -111,16 +109,14 @@ def _at_estimates(
 
 
 @dataclass(frozen=True)
-class _Measures:
+class Measures:
     minimum: Floats
     deviance: Floats
     dispersion: Floats
     overdispersed: Bools
 
     @classmethod
-    def of(
-        cls, schedules: Schedules, problem: Batch, fitted: Floats, counts: Floats
-    ) -> "_Measures":
+    def of(cls, schedules: Schedules, problem: Batch, fitted: Floats, counts: Floats) -> "Measures":
         squares = (problem.y - fitted) ** 2
         missing = np.full(problem.size, np.nan)
         if schedules.exposure is None:
@@ -135,15 +131,20 @@ class _Measures:
         minimum = poisson if problem.poisson else dot(problem.weights, squares)
         return cls(minimum, poisson, dispersion, dispersion > 1 + 4 * np.sqrt(2 / df))
 
+    def aic(self, method: Method, points: Floats, parameters: Floats) -> Floats:
+        if method == "ols":
+            return points * np.log(np.maximum(self.minimum, 1e-30) / points) + 2 * parameters
+        return self.minimum + 2 * parameters
 
-def _data_remarks(schedules: Schedules, method: Method) -> dict[Remark, Bools]:
+
+def data_remarks(schedules: Schedules, method: Method) -> dict[Remark, Bools]:
     observed, rates = schedules.observed, schedules.rates
     zeros = (observed & (rates == 0)).any(axis=1) & (method != "poisson")
     unexposed = (~observed & (rates > 0)).any(axis=1)
     return {Remark.ZEROS_LEFT_OUT: zeros, Remark.EVENTS_WITHOUT_EXPOSURE: np.asarray(unexposed)}
 
 
-def _ages_used(schedules: Schedules, used: Bools) -> Floats:
+def ages_used(schedules: Schedules, used: Bools) -> Floats:
     first = np.where(used, schedules.ages, np.inf).min(axis=1)
     last = np.where(used, schedules.ages + schedules.widths - 1, -np.inf).max(axis=1)
     return np.where(np.isfinite(first)[:, None], np.column_stack([first, last]), np.nan)

@@ -95,7 +95,8 @@ _REMARKS = {
     Remark.EVENTS_WITHOUT_EXPOSURE: "Events at ages with no exposure are left out.",
     Remark.OVERDISPERSED: (
         "The curve does not fit: the rates stray from it by far more than chance. The intervals of "
-        "the total and the mean age are widened by the dispersion; other errors are too small."
+        "the total and the mean age are widened by the dispersion; other errors are too small. "
+        "The curve named flexible follows any schedule."
     ),
     Remark.SCALED: "The covariances are scaled by the dispersion.",
     Remark.NO_EVENTS: "There are no events here: the schedule is borrowed from the pool.",

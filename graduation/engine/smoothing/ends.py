@@ -27,9 +27,9 @@ def has_infant_peak(rates: Floats, exposure: Floats | None) -> bool:
 
 
 def own_errors(series: Observations, log: bool, residual_sd: float | None) -> Floats:
-    """The standard error of each observation, taken by itself."""
+    """The standard error of each observation, taken by itself; of no events, that of one."""
     with np.errstate(all="ignore"):
         if series.events is not None and series.exposure is not None:
-            return np.asarray(np.sqrt(series.events) / series.exposure)
+            return np.asarray(np.sqrt(np.maximum(series.events, 1)) / series.exposure)
         weights = np.ones(len(series.values)) if series.weights is None else series.weights
         return np.asarray((residual_sd or 0.0) / np.sqrt(weights) * (series.values if log else 1.0))

@@ -25,7 +25,7 @@ class GraduationSettings(Record):
     `degree` and `z` describe the average in the blend, and `shares` gives each member's part.
     """
 
-    method: Method
+    method: Method | Literal["mortality"]
     log: bool
     a: int | None = None
     degree: int | None = None
@@ -38,6 +38,7 @@ class GraduationSettings(Record):
     chosen: tuple[str, ...] = ()
     first_apart: bool = False
     last_apart: int = 0
+    smoothing_over_years: float | None = None
 
     def _facts(self) -> dict[str, object]:
         names = ("method", "log", "a", "degree", "z", "smoothing")
@@ -87,7 +88,7 @@ class Graduation(Result):
             lower, upper = self.graduated / factor, self.graduated * factor
         if self._exposure is not None:
             empty = self.apart & (self.observed == 0)
-            upper[empty] = -np.log((1 - level) / 2) / self._exposure[empty]
+            lower[empty], upper[empty] = 0, -np.log((1 - level) / 2) / self._exposure[empty]
         return lower, upper
 
     def __getstate__(self) -> dict[str, object]:

@@ -92,3 +92,12 @@ def life_function(name: str) -> str | None:
     """The symbol of a life table's column: "qx" for q(x), nqx or "Sterberisiko qx"."""
     match = re.search(_LIFE_FUNCTION, name) or re.fullmatch(r"([MQ])[xX]", name)
     return None if match is None else match[1].replace("M", "m").replace("Q", "q") + "x"
+
+
+def kind_of_rate(text: str) -> Literal["mx", "qx"] | None:
+    """Whether a text speaks of central rates, or of probabilities of dying."""
+    symbol, words = life_function(text), folded(text)
+    if symbol == "mx" or re.search(r"\bcentral\b|\bdeath rates?\b", words):
+        return "mx"
+    named = re.search(r"probabil|wahrscheinlich|sannsynlig|dodsrisk|quotients? de mort", words)
+    return "qx" if symbol == "qx" or named else None

@@ -1,5 +1,7 @@
 """From a table of text to a frame of numbers, with every column accounted for."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from graduation.arrays import Bools
@@ -40,6 +42,9 @@ def read_frame(
     if positions.axis.kind == "age" and (ages or holds_ages(roles.x[0])):
         table = with_words_around_ages(table, roles.x[0])
     sources = {key: source_of(table, column) for key, column in roles.values.items()}
+    if symbol := roles.life_table.get(roles.values.get("y", table.columns[0])):
+        # Its numbers may have shown what a column is, where its name does not.
+        sources = {key: replace(each, said=(symbol, *each.said)) for key, each in sources.items()}
     values = {
         key: read_numbers(
             table,

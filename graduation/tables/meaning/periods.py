@@ -1,5 +1,8 @@
 """Events of several years need the person-years of them all, and a population is not that."""
 
+import re
+import shlex
+
 from graduation.errors import InputError
 from graduation.tables.account import Account
 from graduation.tables.cells.dates import years_in
@@ -8,11 +11,19 @@ from graduation.tables.request import TableRequest
 from graduation.tables.shape.frame import Frame
 
 
+def stands_for_years(request: TableRequest) -> bool:
+    """Whether the user has said that a population counts for several years, by a small unit."""
+    return bool((request.exposure_unit or 0) % 1000)
+
+
 def check_periods(events: Frame, exposures: Frame, request: TableRequest, account: Account) -> None:
     """The two frames are one and the same for a table that holds both."""
-    # A unit other than thousands is the user's word on this.
-    if "events" not in events.values or (request.exposure_unit or 0) % 1000:
+    if "events" not in events.values or stands_for_years(request):
         return
+    run = re.search(r"(?<![\d.-])([2-9]|\d\d)[ -]?y(ea)?rs?\b", events.source.column, re.IGNORECASE)
+    if run and exposures.sources["exposure"].measure == "population" and not events.source.gathered:
+        text = f"the events are of {run[1]} years; if the population is of one, give"
+        account.warn(events.file, f"{text} --exposure-unit {run[1]}.")
     ours, theirs = _periods(events, "events"), _periods(exposures, "exposure")
     if not ours:
         return
@@ -38,11 +49,13 @@ def check_periods(events: Frame, exposures: Frame, request: TableRequest, accoun
             mend=f"{mend}; if the events are a yearly mean, --exposure-unit 1.",
         )
     elif _years(ours) != _years(theirs):
-        raise InputError(
-            f"{spans}, but the exposures of {listed(list(theirs), 3)}.",
-            file=source.file,
-            mend="Give the person-years of the same periods, under the same labels.",
-        )
+        cause = f"{spans}, but the exposures of {listed(list(theirs), 3)}."
+        time = events.label_of("time")
+        if len(ours) == len(theirs) == 1:
+            mend += f", and --sum-over {shlex.quote(time.column)}." if time else "."
+        else:
+            mend = "Give the person-years of the same periods, under the same labels."
+        raise InputError(cause, file=source.file, mend=mend)
 
 
 def _periods(frame: Frame, key: str) -> dict[str, range]:

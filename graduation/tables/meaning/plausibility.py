@@ -34,8 +34,9 @@ def refuse_wrong_kind(
     if "exposure" in frame.values or not ("events" in frame.values or purpose.schedules):
         return
     if source.measure in ("exposure", "population") and not request.y:
-        cause = "it holds a population, and no births."
-        mend = f"Give the file of births with it; or --y {name}, if these are rates after all."
+        events = "deaths" if purpose.mortality else "births"
+        cause = f"it holds a population, and no {events}."
+        mend = f"Give the file of {events} with it; or --y {name}, if these are rates after all."
         raise InputError(cause, file=frame.file, mend=mend)
     if "events" in frame.values or (source.measure == "events" and not (request.y or request.per)):
         raise MissingExposureError(
@@ -63,8 +64,16 @@ def refuse_unless_fertility(frame: Frame) -> None:
         raise _no_fertility(frame, f"the rates are highest at ages {peak}-{peak + 9}")
 
 
+def refuse_births(frame: Frame) -> None:
+    if frame.subject == "births":
+        cause = f"it holds births (column {frame.source.column}), so it is no table of mortality."
+        raise InputError(cause, file=frame.file, mend="`minsys fit` graduates fertility.")
+
+
 def _no_fertility(frame: Frame, cause: str) -> InputError:
-    mend = "`glid smooth` graduates mortality, and --function fits a curve of your own."
+    mend = (
+        "`glid smooth` graduates mortality, and --curve gompertz, makeham or kannisto fits a law."
+    )
     return InputError(f"{cause}, so it is no table of fertility.", file=frame.file, mend=mend)
 
 
@@ -89,7 +98,7 @@ def faults_of(
     too_high = _too_high(frame, purpose, account)
     common = too_high.sum() > 0.3 * np.count_nonzero(frame.values[frame.main] > 0)
     for row in _first_in_each(too_high, series):
-        faults[int(series[row])] = _impossible_rate(frame, row, common)
+        faults[int(series[row])] = _impossible_rate(frame, row, common, purpose)
     for rows, key in negative_counts(frame, purpose):
         faults |= {
             int(series[row]): negative(frame, row, key) for row in _first_in_each(rows, series)
@@ -108,6 +117,8 @@ def _too_high(frame: Frame, purpose: Purpose, account: Account) -> Bools:
     values, none = frame.values, np.zeros(len(frame), dtype=bool)
     births = purpose.fertility or frame.subject == "births"
     if "events" not in values:
+        if purpose.mortality:
+            return (values["y"] > 1) & (frame.positions.x < 80)
         return values["y"] > 1 if purpose.fertility else none
     events, exposure = values["events"], values["exposure"]
     above = (events > exposure) & (exposure >= 0)
@@ -120,7 +131,8 @@ def _too_high(frame: Frame, purpose: Purpose, account: Account) -> Bools:
         limit = np.where(old, *_HIGHEST_MORTALITY[::-1]) * exposure
         beyond = above & (exposure > 0) & (events - 4 * np.sqrt(np.abs(events)) > limit)
         # Other events than deaths may happen to a person many times a year.
-        impossible, doubtful = (beyond, none) if frame.subject == "deaths" else (none, beyond)
+        deaths = purpose.mortality or frame.subject == "deaths"
+        impossible, doubtful = (beyond, none) if deaths else (none, beyond)
     if doubtful.any():
         row, many = int(doubtful.argmax()), counted(int(doubtful.sum()), "row")
         unit = " If the exposures are in thousands, give --exposure-unit 1000." * (not births)
@@ -132,13 +144,14 @@ def _too_high(frame: Frame, purpose: Purpose, account: Account) -> Bools:
     return impossible
 
 
-def _impossible_rate(frame: Frame, row: int, common: bool) -> InputError:
+def _impossible_rate(frame: Frame, row: int, common: bool, purpose: Purpose) -> InputError:
     if "events" not in frame.values:
-        cause = f"{frame.values['y'][row]:g} births a year to each woman is impossible."
+        cause = f"a rate of {frame.values['y'][row]:g} a person at that age is impossible."
         return frame.error(row, "y", cause, "Correct it, or say with --per what the rates are per.")
     events, exposure = (frame.values[key][row] for key in ("events", "exposure"))
     cause = (
-        f"{events:.12g} {frame.subject or 'births'} to an exposure of {exposure:.12g} at "
+        f"{events:.12g} {frame.subject or ('deaths' if purpose.mortality else 'births')} to "
+        f"an exposure of {exposure:.12g} at "
         f"{frame.positions.axis.name} {frame.positions.label(row)} is impossible."
     )
     mend = "Correct one of the two."

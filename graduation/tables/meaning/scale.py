@@ -57,17 +57,17 @@ def per_person(frame: Frame, request: TableRequest, purpose: Purpose, account: A
 def _base(frame: Frame, stated: int | None, purpose: Purpose, account: Account) -> int:
     positive = frame.values["y"][frame.values["y"] > 0]
     peak = float(np.quantile(positive, 0.9)) if len(positive) else 0.0
-    x = frame.positions.x
+    x, births = frame.positions.x, purpose.schedules and not purpose.mortality
     if stated and purpose.fertility and peak < 0.5 and ((x > 22) & (x < 33)).any():
         text = (
             f"the rates are said to be per {stated:,}, but their size is that of rates per woman."
         )
         account.warn(frame.file, f"{text} They are left as they are; --per {stated} divides them.")
         return 1
-    if stated or peak < (_HIGHEST_FERTILITY if purpose.schedules else _HIGHEST_MORTALITY):
+    if stated or peak < (_HIGHEST_FERTILITY if births else _HIGHEST_MORTALITY):
         return stated or 1
     name = frame.source.column
-    if purpose.schedules and _PEAKS_PER_THOUSAND[0] < peak < _PEAKS_PER_THOUSAND[1]:
+    if births and _PEAKS_PER_THOUSAND[0] < peak < _PEAKS_PER_THOUSAND[1]:
         if frame.source.measure != "rate" and not (positive % 1).any():
             account.warn(
                 frame.file,
@@ -79,7 +79,7 @@ def _base(frame: Frame, stated: int | None, purpose: Purpose, account: Account) 
         text = f"{name} is taken as events per person-year, and reaches {positive.max():g}."
         account.warn(frame.file, f"{text} If it is per 1,000, give --per 1000.")
         return 1
-    what = "births per woman" if purpose.schedules else f"{frame.subject} per person"
+    what = "births per woman" if births else f"{frame.subject or 'deaths'} per person"
     counts = f" For counts, give --events {shlex.quote(name)}." * (not (positive % 1).any())
     raise frame.error(
         int(np.nanargmax(frame.values["y"])),

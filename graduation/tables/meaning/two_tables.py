@@ -5,7 +5,7 @@ from graduation.tables.meaning.lexis import on_one_time_scale, refuse_mixed_time
 from graduation.tables.meaning.matching import paired_labels, with_exposures
 from graduation.tables.meaning.mothers import births_and_women
 from graduation.tables.meaning.one_table import label_named, of_mothers, settled
-from graduation.tables.meaning.periods import check_periods
+from graduation.tables.meaning.periods import check_periods, stands_for_years
 from graduation.tables.meaning.scale import in_persons
 from graduation.tables.meaning.selection import Selection
 from graduation.tables.meaning.stocks import with_person_years
@@ -34,23 +34,28 @@ def from_two(
     if mothers:
         events, exposures = births_and_women(events, exposures, selection.sexes, request, account)
     for name in request.sum_over:
-        events, exposures = _summed(events, exposures, name, account)
+        events, exposures = _summed(events, exposures, name, stands_for_years(request), account)
     return with_exposures(events, exposures, account, closed=mothers)
 
 
-def _summed(events: Frame, exposures: Frame, name: str, account: Account) -> tuple[Frame, Frame]:
+def _summed(
+    events: Frame, exposures: Frame, name: str, repeated: bool, account: Account
+) -> tuple[Frame, Frame]:
+    """With `repeated`, one year's population has been said to stand for several."""
     ours, theirs = label_named(events, name), label_named(exposures, name)
     for pair in paired_labels(events, exposures):
         if pair[0] is ours or (ours is None and pair[1] is theirs):
             ours, theirs = pair
-    if ours and theirs and set(ours.keys) & set(theirs.keys):
+    repeated = repeated and (theirs is None or (theirs.role == "time" and len(theirs.names) == 1))
+    if ours and theirs and not repeated and set(ours.keys) & set(theirs.keys):
         events, exposures = summed([events, exposures], [ours, theirs], account)
         return events, exposures
-    if ours and ours.role == "time" and len(ours.names) > 1 and not theirs:
+    if ours and ours.role == "time" and len(ours.names) > 1 and not theirs and not repeated:
         account.warn(
             events.file,
             f"the events of {len(ours.names)} years are set against the exposures of "
-            f"{exposures.file}, which must be the person-years of them all.",
+            f"{exposures.file}, which must be the person-years of them all. If they are "
+            f"one year's population, give --exposure-unit {len(ours.names)}.",
         )
     if ours:
         (events,) = summed([events], [ours], account)

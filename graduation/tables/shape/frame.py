@@ -10,11 +10,14 @@ from graduation.arrays import Bools, Floats, Ints
 from graduation.errors import InputError
 from graduation.tables.cells.names import Role
 from graduation.tables.cells.statements import Moment, Subject, subject_in
+from graduation.tables.series import FinerExposures
 from graduation.tables.shape.axis import Positions
 from graduation.tables.shape.labels import Labels
 from graduation.tables.table import Codes
 
 Statement = TypeVar("Statement")
+# Travels among the values of a joined frame: the number by which a row finds its finer exposures.
+CELL = "cell"
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,7 @@ class Source:
     counted_at: Moment | None = None
     # The persons that 1 in the file stands for.
     unit: float = 1
+    finer: FinerExposures | None = None
 
     def states(self, read: Callable[[str], Statement | None]) -> Statement | None:
         return next(filter(None, map(read, self.said)), None)

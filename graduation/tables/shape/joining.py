@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from graduation.arrays import Bools, Floats, Ints
+from graduation.tables.series import FinerExposures
 from graduation.tables.shape.axis import Positions
-from graduation.tables.shape.frame import Frame
+from graduation.tables.shape.frame import CELL, Frame
 from graduation.tables.shape.labels import Labels, group_numbers, ranks_of
 
 Pair = tuple[Labels, Labels]
@@ -60,6 +61,11 @@ def joined(events: Frame, exposures: Frame, series: Ints, closed: bool) -> tuple
         found = {key: np.where(matched, values, np.nan)[firsts] for key, values in found.items()}
         matched = matched[firsts]
     values, sources = events.values | found, events.sources | exposures.sources
+    if (exposures.positions.width == 1).all() and (events.positions.has_groups and not closed):
+        cells_of_rows = np.where(matched, ours[firsts], -1).astype(float)
+        at = theirs[known], exposures.positions.x[known], exposures.values["exposure"][known]
+        sources["exposure"] = replace(sources["exposure"], finer=FinerExposures(*at, cells_of_rows))
+        values[CELL] = cells_of_rows
     return replace(events, values=values, sources=sources), matched
 
 

@@ -40,7 +40,8 @@ def summed(frames: Sequence[Frame], over: Sequence[Labels], account: Account) ->
         ]
         if strays:
             text = f"{each.labels.column} {listed(strays, 4)} is not in both files"
-            account.note(each.frame.file, f"{text}, and is left out of the sums.")
+            tell = account.warn if each is parts[0] and len(strays) > len(keys) else account.note
+            tell(each.frame.file, f"{text}, and is left out of the sums.")
     return [each.sum(set(keys) - left_out, account) for each in parts]
 
 

@@ -1,13 +1,16 @@
 """From a table and the user's choices to fits."""
 
+import shlex
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
-from graduation.arrays import Ints
+from graduation.arrays import Floats, Ints
 from graduation.engine.curves import Curve, find_curve
+from graduation.engine.curves.catalogue import LAWS
 from graduation.engine.fitting import (
+    CANDIDATES,
     CurveChoice,
     CurveFits,
     Method,
@@ -16,24 +19,40 @@ from graduation.engine.fitting import (
     fit_curve,
     fit_schedules,
 )
+from graduation.engine.fitting.flexible import FLEXIBLE, suits_flexible
 from graduation.errors import InputError
+from graduation.from_tables import as_schedules
+from graduation.tables.pools import Pooling, cohort_column, numbered_apart_from
 from graduation.tables.request import TableRequest
 from graduation.tables.series import SeriesSet
 from graduation.terminal.watcher import Watcher
-from minsys.commands.schedules import as_schedules, pools_of
+from minsys.commands.pooled import pooled_fits
 from minsys.user_function import UserFunction
+
+AUTOMATIC = "auto"
+_YOUNGEST_ADULT = 20
 
 
 @dataclass(frozen=True)
 class FitRequest:
-    curves: tuple[str, ...] = ("hadwiger",)
+    curves: tuple[str, ...] = ()
     function: str | None = None
     start: tuple[float, ...] | None = None
     method: Method | None = None
     fixed: dict[str, float] = field(default_factory=dict)
     scale: bool = False
-    pool: str | None = None
+    pool: tuple[str, ...] = ()
     age_offset: float = 0.0
+    to_age: int | None = None
+
+    @property
+    def of_deaths(self) -> bool:
+        return any(name in LAWS for name in self.curves)
+
+    @property
+    def pools_rates(self) -> bool:
+        """Whether the rates themselves are pooled, and not a curve's parameters."""
+        return len(self.pool) > 1 or (bool(self.pool) and self.curves == (FLEXIBLE.name,))
 
     def is_regression(self, table: TableRequest) -> bool:
         """Whether a user's function is to go through plain x and y, not through rates."""
@@ -49,6 +68,7 @@ class FittedTable:
     found: SeriesSet
     schedules: Schedules | None
     choice: CurveChoice
+    pooling: Pooling | None = None
 
     @property
     def failures(self) -> int:
@@ -56,32 +76,65 @@ class FittedTable:
         return int((~converged[self.choice.chosen, np.arange(len(self.found))]).sum())
 
 
+def without_open_groups(found: SeriesSet) -> SeriesSet:
+    """The rate of all from some age on is that of no age, so a law is not fitted to it."""
+    rows = found.rows
+    is_open = (rows.open_end > 0) & (rows.width > 1)
+    if is_open.any():
+        found.account.note(
+            found.file, f"the open group {rows.x[is_open].min():g}+ is left out of the fit."
+        )
+
+    def blanked(values: Floats | None) -> Floats | None:
+        return None if values is None else np.where(is_open, np.nan, values)
+
+    y, width = np.where(is_open, np.nan, rows.y), np.where(is_open, 1, rows.width)
+    return replace(found, rows=replace(rows, y=y, width=width, events=blanked(rows.events)))
+
+
 def fit_table(found: SeriesSet, request: FitRequest, watcher: Watcher) -> FittedTable:
     schedules = as_schedules(found, request.age_offset)
-    pools = _pools(found, request.pool, watcher)
+    pooling = Pooling.of(found, request.pool) if request.pools_rates else None
+    pools = _pools(found, request.pool, watcher) if request.pool and not pooling else None
+    for text in pooling.warnings if pooling else ():
+        watcher.warn(text)
     curves = (
-        [_user_curve(found, request, watcher)]
-        if request.function
-        else list(map(find_curve, request.curves))
+        [_user_curve(found, request, watcher)] if request.function else _curves(request, schedules)
     )
     with watcher.progress("Fitting", len(schedules) * len(curves)) as advance:
+        options = {name: getattr(request, name) for name in ("method", "start", "fixed", "scale")}
         try:
             candidates = [
-                fit_schedules(
-                    schedules,
-                    curve,
-                    method=request.method,
-                    start=request.start,
-                    fixed=request.fixed,
-                    scale=request.scale,
-                    pools=pools,
-                    advance=advance,
-                )
+                pooled_fits(schedules, pooling, curve, advance)
+                if pooling
+                else fit_schedules(schedules, curve, **options, pools=pools, advance=advance)
                 for curve in curves
             ]
         except InputError as error:
             raise error.at(found.file) from None
-    return FittedTable(request, found, schedules, choose_curve(candidates, pools=pools))
+    if request.of_deaths and schedules.ages[0] < _YOUNGEST_ADULT:
+        watcher.warn(
+            "These laws are for adults; choose the ages, as with --where "
+            f"{shlex.quote(f'{found.axis.name}=40..')}"
+        )
+    elif not request.of_deaths and cohort_column(found) and np.isnan(schedules._span[0]).any():
+        watcher.warn(
+            "Some cohorts are unfinished, and a curve is a poor guess at the rest of them. "
+            "`minsys project` completes them from their neighbours, with a fifth of the error."
+        )
+    return FittedTable(request, found, schedules, choose_curve(candidates, pools=pools), pooling)
+
+
+def _curves(request: FitRequest, schedules: Schedules) -> list[Curve]:
+    names = request.curves
+    if request.pools_rates and names in ((), (AUTOMATIC,)):
+        return [FLEXIBLE]
+    plain = not (request.scale or request.pool) and request.method in (None, schedules.method(None))
+    flexible = plain and suits_flexible(schedules)
+    automatic = [name for name in CANDIDATES if flexible or name != FLEXIBLE.name]
+    named = (automatic if name == AUTOMATIC else [name] for name in names or ["hadwiger"])
+    distinct = dict.fromkeys(name for some in named for name in some)
+    return [FLEXIBLE if name == FLEXIBLE.name else find_curve(name) for name in distinct]
 
 
 def regress_table(found: SeriesSet, request: FitRequest, watcher: Watcher) -> FittedTable:
@@ -101,14 +154,11 @@ def regress_table(found: SeriesSet, request: FitRequest, watcher: Watcher) -> Fi
     return FittedTable(request, found, None, choose_curve([CurveFits.joined(parts)]))
 
 
-def _pools(found: SeriesSet, column: str | None, watcher: Watcher) -> Ints | None:
-    if column is None:
-        return None
-    pools = pools_of(found, column)
+def _pools(found: SeriesSet, columns: tuple[str, ...], watcher: Watcher) -> Ints:
+    pools = numbered_apart_from(found, columns)
     if np.bincount(pools).max() == 1:
-        watcher.warn(
-            f"There is only one {column} in each pool, so there is nothing to borrow from."
-        )
+        text = f"There is only one {columns[0]} in each pool, so there is nothing to borrow from."
+        watcher.warn(text)
     return pools
 
 

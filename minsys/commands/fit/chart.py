@@ -7,13 +7,47 @@ import numpy as np
 from graduation.arrays import Floats
 from graduation.engine.fitting import Remark
 from graduation.engine.inputs import normal_quantile
+from graduation.tables.pools import numbered_apart_from
+from graduation.tables.series import group_title
 from graduation.terminal.charts import Chart, Panel, Trace
 from minsys.commands.fit.analysis import FittedTable
+from minsys.commands.fit.records import observed_columns
 from minsys.commands.fit.report import title
 from minsys.commands.fit.views import FitView, views
 
 
-def charts(run: FittedTable) -> Iterator[Chart]:
+def charts(run: FittedTable, by_age: bool) -> Iterator[Chart]:
+    pooling = run.pooling
+    if by_age or pooling is None or pooling.years is None or np.ptp(pooling.years) == 0:
+        return _schedules(run)
+    return _over_time(run, str(pooling.year_column), pooling.years)
+
+
+def _over_time(run: FittedTable, column: str, years: Floats) -> Iterator[Chart]:
+    """Each region's total fertility, beside that of the median region."""
+    candidates, chosen = run.choice.candidates, run.choice.chosen
+    limits = np.array([np.c_[fits.total, fits.total_interval] for fits in candidates])
+    total, lower, upper = limits[chosen, np.arange(len(chosen))].T
+    observed = observed_columns(run)["observed_total_fertility"]
+    known = np.isfinite(total)
+    regions, distinct = numbered_apart_from(run.found, (column,)), np.unique(years[known])
+    usual = np.array([np.median(total[(years == year) & known]) for year in distinct])
+    for region in range(regions.max() + 1):
+        rows = np.flatnonzero(regions == region)
+        rows = rows[np.argsort(years[rows])]
+        traces = [
+            Trace("band", years[rows], lower[rows], "95% band", upper[rows]),
+            Trace("line", years[rows], total[rows], "pooled"),
+            *[Trace("line", distinct, usual, "median region")] * int(regions.max() > 0),
+            Trace("points", years[rows], observed[rows], "observed"),
+        ]
+        group = {name: label for name, label in run.found.group(rows[0]).items() if name != column}
+        yield Chart(
+            group_title(group) or run.found.file, column, [Panel("total fertility", traces)]
+        )
+
+
+def _schedules(run: FittedTable) -> Iterator[Chart]:
     for view in views(run):
         ages, (observed, variance, fitted, _) = np.array(view.ages, dtype=float), view.columns
         x = np.linspace(ages[0], ages[-1], 200)
@@ -34,7 +68,11 @@ def charts(run: FittedTable) -> Iterator[Chart]:
         below = Panel(
             "residual / se" if scaled else "residual", [residuals], zero_line=True, height=0.4
         )
-        yield Chart(title(run, view), run.found.axis.name, [Panel(run.found.y_name, traces), below])
+        yield Chart(
+            title(run, view),
+            run.found.axis.name,
+            [Panel(run.found.y_name, traces, log=run.request.of_deaths), below],
+        )
 
 
 def _by_cell(

@@ -18,6 +18,8 @@ _MEASURES = ("minimum", "deviance", "df", "dispersion", "aic")
 def _numbers(fits: CurveFits) -> dict[str, Floats]:
     """The columns that JSON and CSV both have, beside those of a deck's fit."""
     columns = {name: getattr(fits, name) for name in _MEASURES}
+    if not fits.curve.humped:
+        return columns
     for name, value, se, interval in (
         ("total_fertility", fits.total, fits.total_se, fits.total_interval),
         ("mean_age", fits.mean_age, fits.mean_age_se, fits.mean_age_interval),
@@ -28,6 +30,8 @@ def _numbers(fits: CurveFits) -> dict[str, Floats]:
 
 
 def observed_columns(run: FittedTable) -> dict[str, Floats]:
+    if run.request.of_deaths:
+        return {}
     unknown = np.full((2, len(run.found)), np.nan)
     figures = unknown if run.schedules is None else run.schedules._observed_total_and_mean
     return dict(zip(("observed_total_fertility", "observed_mean_age"), figures, strict=True))
@@ -88,7 +92,7 @@ def fits_csv(run: FittedTable) -> CsvTable:
 
     def rows() -> Iterator[Sequence[object]]:
         numbers = np.column_stack(list(columns.values()))
-        seen = np.column_stack(list(observed.values()))
+        seen = np.column_stack([np.empty((len(chosen), 0)), *observed.values()])
         for view in views(run):
             first, last, *values = numbers[view.index].tolist()
             verdicts = view.status is Status.CONVERGED, view.covariance_status.name.lower()

@@ -36,7 +36,8 @@ def title(run: FittedTable, view: FitView) -> str:
 def _method(run: FittedTable) -> str:
     method = _METHODS[run.choice.candidates[0].method][0]
     fixed = [f"{name} fixed at {value:g}" for name, value in run.request.fixed.items()]
-    pooled = [f"pooled over {run.request.pool}"] if run.request.pool else []
+    pooled = [f"pooled over {name}" for name in run.request.pool]
+    pooled = [run.pooling.words] if run.pooling else pooled
     shifted = [f"ages shifted by {run.request.age_offset:g}"] if run.request.age_offset else []
     return ", ".join([method, *pooled, *fixed, *shifted])
 
@@ -51,9 +52,10 @@ def _one_fit(run: FittedTable, view: FitView) -> Iterator[Block]:
     yield from (Text(remark, "warning") for remark in view.remarks)
     if len(run.choice.candidates) > 1:
         yield from _comparison(run, index)
-    yield estimates_grid(fits.curve, fits.parameters[index], fits.covariance[index])
-    yield from curve_blocks(fits.curve, {name: v[index] for name, v in fits.textbook.items()})
-    yield from covariance_blocks(fits.curve, fits.covariance[index])
+    if fits.curve.parameters:
+        yield estimates_grid(fits.curve, fits.parameters[index], fits.covariance[index])
+        yield from curve_blocks(fits.curve, {name: v[index] for name, v in fits.textbook.items()})
+        yield from covariance_blocks(fits.curve, fits.covariance[index])
     observed, observed_variance, fitted, variance = view.columns
     columns = {"observed": observed, "its se": np.sqrt(observed_variance), "fitted": fitted}
     columns |= {"its se ": np.sqrt(variance), "residual": observed - fitted}
@@ -70,22 +72,14 @@ def _facts(run: FittedTable, view: FitView) -> Iterator[tuple[str, str]]:
     span = "{:g} to {:g}".format(*fits.ages_used[index])
     yield "Ages used" if run.schedules else "Range of x", span
     yield "Convergence", view.status.message
-    residual = fits.method == "ols" and (run.schedules is None or run.schedules.exposure is None)
+    residual = (
+        fits.method == "ols"
+        and fits.df[index] > 0
+        and (run.schedules is None or run.schedules.exposure is None)
+    )
     yield "Covariance", view.covariance_status.message + " It is residual-based." * residual
-    if misfit := fits.remarks[index] & Remark.OVERDISPERSED:
-        yield "Fit", f"The curve does not fit (dispersion {fits.dispersion[index]:.1f})."
-    total, mean = (column[view.index] for column in observed_columns(run).values())
-    for name, value, (low, high), seen, decimals in (
-        ("Total fertility", fits.total[index], fits.total_interval[index], total, 3),
-        ("Mean age", fits.mean_age[index], fits.mean_age_interval[index], mean, 2),
-    ):
-        interval = f"95% interval {low:.{decimals}f} to {high:.{decimals}f}" + ", scaled" * bool(
-            misfit
-        )
-        if np.isfinite(value):
-            beside = f"  ({interval})" * bool(np.isfinite(low))
-            beside += f"  observed {seen:.{decimals}f}" * bool(np.isfinite(seen))
-            yield name, f"{value:.{decimals}f}{beside}"
+    if fits.curve.humped:
+        yield from _fertility(run, view)
     objective = _METHODS[fits.method][1].capitalize()
     yield objective, f"{number(fits.minimum[index])} on {fits.df[index]:.4g} degrees of freedom"
     if fits.method != "poisson" and np.isfinite(fits.deviance[index]):
@@ -94,12 +88,28 @@ def _facts(run: FittedTable, view: FitView) -> Iterator[tuple[str, str]]:
         yield "Dispersion", f"{fits.dispersion[index]:.2f}  (1 is chance alone; see --scale)"
 
 
+def _fertility(run: FittedTable, view: FitView) -> Iterator[tuple[str, str]]:
+    fits, index = view.fits.take(slice(view.index, view.index + 1)), 0
+    if misfit := bool(fits.remarks[index] & Remark.OVERDISPERSED):
+        yield "Fit", "The curve does not fit; --curve flexible would."
+    total, mean = (column[view.index] for column in observed_columns(run).values())
+    for name, value, (low, high), seen, decimals in (
+        ("Total fertility", fits.total[index], fits.total_interval[index], total, 3),
+        ("Mean age", fits.mean_age[index], fits.mean_age_interval[index], mean, 2),
+    ):
+        interval = f"95% interval {low:.{decimals}f} to {high:.{decimals}f}" + ", scaled" * misfit
+        if np.isfinite(value):
+            beside = f"  ({interval})" * bool(np.isfinite(low))
+            beside += f"  observed {seen:.{decimals}f}" * bool(np.isfinite(seen))
+            yield name, f"{value:.{decimals}f}{beside}"
+
+
 def _comparison(run: FittedTable, index: int) -> Iterator[Block]:
     best = run.choice.candidates[run.choice.chosen[index]]
     rows = [
         [
             fits.curve.name,
-            str(len(fits.curve.parameters)),
+            str(len(fits.curve.parameters) or "smooth"),
             number(fits.minimum[index]),
             number(fits.aic[index]),
             "chosen" if fits is best else _passed_over(fits, best, index),
@@ -141,10 +151,10 @@ def _overview(run: FittedTable) -> Iterator[Block]:
     yield Grid([*varied, *header, "notes"], rows, keys=len(varied), left=left)
     if marks:
         yield Facts([(str(key), f"{text} ({counts[text]:,})") for text, key in marks.items()])
-    if len(candidates) == 1:
-        yield Verbatim(candidates[0].curve.formula)
-    else:
+    if len(candidates) > 1:
         yield from _tally(run)
+    elif formula := candidates[0].curve.formula:
+        yield Verbatim(formula)
     trusted = np.choose(run.choice.chosen, [fits.covariance_status for fits in candidates])
     yield Text(
         f"{len(found) - run.failures:,} of {len(found):,} converged; "
@@ -168,9 +178,14 @@ def _summary_columns(run: FittedTable) -> tuple[list[str], list[list[str]]]:
     columns = {}
     if len(candidates) > 1:
         columns["curve"] = [candidates[number].curve.name for number in chosen.tolist()]
-    if run.schedules is None:
-        names, estimates = candidates[0].curve.parameters, candidates[0].parameters.T.tolist()
-        columns |= dict(zip(names, map(aligned, estimates), strict=True))
+    if run.schedules is None or run.request.of_deaths:
+        for name in dict.fromkeys(name for fits in candidates for name in fits.curve.parameters):
+            own = [
+                dict(zip(fits.curve.parameters, fits.parameters.T, strict=True))
+                for fits in candidates
+            ]
+            every = np.array([each.get(name, np.full(len(chosen), np.nan)) for each in own])
+            columns[name] = aligned(every[chosen, np.arange(len(chosen))].tolist())
     else:
         columns["total\nfertility"] = column("total", "{:.3f}")
         columns["95%\ninterval"] = column("total_interval", "{:.3f}-{:.3f}")

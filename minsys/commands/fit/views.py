@@ -34,12 +34,18 @@ class FitView:
 
     @property
     def remarks(self) -> list[str]:
-        return _messages(int(self.fits.remarks[self.index]))
+        return _messages(int(self.fits.remarks[self.index]), self.fits.curve.humped)
 
 
 @lru_cache
-def _messages(remarks: int) -> list[str]:
-    return Remark(remarks).messages
+def _messages(remarks: int, humped: bool) -> list[str]:
+    if humped or not remarks & Remark.OVERDISPERSED:
+        return Remark(remarks).messages
+    misfit = (
+        "The law does not fit: the rates stray from it by far more than chance, so standard "
+        "errors are too small without --scale."
+    )
+    return [misfit, *(Remark(remarks) & ~Remark.OVERDISPERSED).messages]
 
 
 def plain_number(value: float) -> float:
@@ -69,11 +75,16 @@ def _schedules(run: FittedTable, schedules: Schedules) -> Iterator[FitView]:
     whole = np.allclose(known - known[0], np.rint(known - known[0])) and np.ptp(known) < 200
     # An age that the file leaves out still gets its row.
     ages = known[0] + np.arange(round(np.ptp(known)) + 1) if whole else known
+    if whole and (run.request.to_age or 0) > ages[-1]:
+        ages = np.arange(ages[0], (run.request.to_age or 0) + 1)
     labels = list(map(plain_number, ages.tolist()))
     x, widths = run.found.rows.x, run.found.rows.width
     x, starts = x + run.request.age_offset, run.found.starts
     firsts = np.searchsorted(ages, x[starts[:-1]] - 1e-6).tolist()
     ends = np.searchsorted(ages, (x + widths - 1)[starts[1:] - 1] + 1e-6).tolist()
+    ends = [
+        max(end, int(np.searchsorted(ages, (run.request.to_age or -np.inf) + 0.9))) for end in ends
+    ]
     for first in range(0, len(schedules), _CHUNK):
         rows = slice(first, first + _CHUNK)
         part, chosen = schedules.take(rows), run.choice.chosen[rows]

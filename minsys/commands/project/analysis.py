@@ -1,65 +1,115 @@
-"""From a table of yearly schedules to a projection for each region."""
+"""From a table of yearly schedules to each region's future; or from cohorts to their completion."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from graduation.arrays import Floats
-from graduation.engine.fitting import CurveFits, Method, fit_schedules
-from graduation.engine.projection import Projection, project_curves
+from graduation.engine.fitting import CurveFits, Method, Schedules
+from graduation.engine.projection import Completion, Projection, complete_cohorts, project_curves
+from graduation.engine.projection.schedules import graduated
 from graduation.errors import InputError
-from graduation.tables.cells.names import role_of
+from graduation.from_tables import as_schedules
+from graduation.tables.pools import (
+    Pooling,
+    cohort_column,
+    holds_years,
+    numbered_apart_from,
+    years_of,
+)
 from graduation.tables.series import SeriesSet
 from graduation.terminal.watcher import Watcher
-from minsys.commands.schedules import as_schedules, pools_of
+from minsys.commands.pooled import pooled_fits
+
+
+@dataclass(frozen=True)
+class ProjectRequest:
+    """`level` is a share."""
+
+    years: int
+    curve: str
+    method: Method | None
+    level: float
+    time: str | None
+    pool: tuple[str, ...]
 
 
 @dataclass(frozen=True)
 class Region:
-    """The curves fitted to a region's past `years`."""
+    """`years` are those of birth, for cohorts. `pooled` are its fits, if regions were pooled."""
 
     group: dict[str, str]
-    ages: Floats
     years: Floats
-    fits: CurveFits
+    schedules: Schedules
+    of_cohorts: bool
+    pooled: CurveFits | None
 
 
-def fit_regions(
-    found: SeriesSet, time: str | None, curve: str, method: Method | None, watcher: Watcher
-) -> list[Region]:
-    column = found.by[found.by_index(time)] if time else _time_column(found)
-    years, schedules = _years(found, column), as_schedules(found)
-    with watcher.progress("Fitting", len(schedules)) as advance:
-        try:
-            fits = fit_schedules(schedules, curve, method=method, advance=advance)
-        except InputError as error:
-            raise error.at(found.file) from None
-    pools = pools_of(found, column)
-    order = np.lexsort((years, pools))
-    regions = []
-    for rows in np.split(order, np.flatnonzero(np.diff(pools[order])) + 1):
-        group = {name: label for name, label in found.group(rows[0]).items() if name != column}
-        regions.append(Region(group, schedules.single_ages, years[rows], fits.take(rows)))
-    return regions
+@dataclass(frozen=True)
+class Future:
+    """`past` is the graduated total fertility of each of the region's years."""
+
+    region: Region
+    projection: Projection
+    past: Floats
+
+    @property
+    def ages(self) -> Floats:
+        assert self.projection._table is not None
+        return self.projection._table.ages
 
 
-def project_region(region: Region, ahead: int, level: float) -> Projection:
-    return project_curves(region.years, region.fits, ahead, level=level)
+@dataclass(frozen=True)
+class Cohorts:
+    region: Region
+    completion: Completion
+
+
+def regions_of(found: SeriesSet, request: ProjectRequest, watcher: Watcher) -> list[Region]:
+    column = found.by[found.by_index(request.time)] if request.time else _time_column(found)
+    years, schedules, pooled = years_of(found, column), as_schedules(found), None
+    if (years % 1).any() or any("-" in label for label in found.labels_by_column[column]):
+        cause = f"the labels of {column} are not single years."
+        raise InputError(cause, file=found.file, mend="Leave the others out with --where.")
+    of_cohorts = column == cohort_column(found)
+    if request.pool and of_cohorts:
+        raise InputError("cohorts are completed region by region.", mend="Leave out --pool.")
+    if request.pool:
+        pooling = Pooling.of(found, (*request.pool, column))
+        for text in pooling.warnings:
+            watcher.warn(text)
+        with watcher.progress("Pooling", len(schedules)) as advance:
+            try:
+                pooled = pooled_fits(schedules, pooling, "flexible", advance)
+            except InputError as error:
+                raise error.at(found.file) from None
+    numbers = numbered_apart_from(found, (column,))
+    order = np.lexsort((years, numbers))
+    return [
+        Region(
+            {name: label for name, label in found.group(rows[0]).items() if name != column},
+            years[rows],
+            schedules.take(rows),
+            of_cohorts,
+            None if pooled is None else pooled.take(rows),
+        )
+        for rows in np.split(order, np.flatnonzero(np.diff(numbers[order])) + 1)
+    ]
+
+
+def look_ahead(region: Region, request: ProjectRequest) -> Future | Cohorts:
+    if region.of_cohorts:
+        return Cohorts(
+            region, complete_cohorts(region.years, region.schedules, level=request.level)
+        )
+    fits = graduated(region.years, region.schedules) if region.pooled is None else region.pooled
+    options = {name: getattr(request, name) for name in ("curve", "level", "method")}
+    return Future(region, project_curves(region.years, fits, request.years, **options), fits.total)
 
 
 def _time_column(found: SeriesSet) -> str:
-    columns = [name for name in found.by if role_of(name) == "time"]
+    columns = [name for name in found.by if holds_years(found, name)]
     if len(columns) != 1:
         cause = "it is not clear which column holds the years."
         raise InputError(cause, file=found.file, mend="Name it with --time COL.")
     return columns[0]
-
-
-def _years(found: SeriesSet, column: str) -> Floats:
-    place = found.by.index(column)
-    for index, labels in enumerate(found.labels):
-        if not (labels[place].isdecimal() and len(labels[place]) <= 4):
-            line = f"line {found.rows.line[found.starts[index]]}"
-            cause = f"'{labels[place]}' is not a single year."
-            raise InputError(cause, file=found.file, place=line, mend="Leave it out with --where.")
-    return np.array([labels[place] for labels in found.labels], dtype=float)

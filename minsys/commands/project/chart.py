@@ -2,28 +2,40 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from graduation.engine.inputs import normal_quantile
-from graduation.engine.projection import Projection
 from graduation.tables.series import group_title
 from graduation.terminal.charts import Chart, Panel, Trace
-from minsys.commands.project.records import Projected
+from minsys.commands.project.analysis import Cohorts
+from minsys.commands.project.records import (
+    RATE_COLUMNS,
+    TOTAL,
+    Outcome,
+    forecasts,
+    group_of,
+    history,
+)
 
 
-def charts(regions: Sequence[Projected]) -> Iterator[Chart]:
-    for region, future in regions:
-        if not isinstance(future, Projection):
+def charts(outcomes: Sequence[Outcome], level: float) -> Iterator[Chart]:
+    for outcome in outcomes:
+        if not (entries := list(forecasts(outcome))):
             continue
-        median, lower, upper = future.total.T
-        band = f"{100 * future.level:g}%"
-        inner = (upper / median) ** (normal_quantile(0.5) / normal_quantile(future.level))
+        years, median, lower, upper = np.array([[e[n] for e in entries] for n in ("year", *TOTAL)])
+        ages, rates, low, high = np.array(
+            [[at[n] for at in entries[-1]["table"]] for n in RATE_COLUMNS]
+        )
+        band, cohorts = f"{level:g}%", isinstance(outcome, Cohorts)
+        inner = (upper / median) ** (normal_quantile(0.5) / normal_quantile(level / 100))
         fan = [
-            Trace("band", future.years, lower, band, upper),
-            Trace("band", future.years, median / inner, "50%", median * inner),
-            Trace("line", future.years, median, "projected"),
-            Trace("points", region.years, region.fits.total, "fitted"),
+            Trace("band", years, lower, band, upper),
+            Trace("band", years, median / inner, "50%", median * inner),
+            Trace("line", years, median, "completed" if cohorts else "projected"),
+            Trace("points", *history(outcome), "finished" if cohorts else "fitted"),
         ]
-        rates, low, high = (part[-1] for part in future.rates(region.ages))
-        schedule = [Trace("band", region.ages, low, band, high), Trace("line", region.ages, rates)]
-        last = Panel(f"rates in {future.years[-1]:.0f}", schedule, height=0.8, x_label="age")
-        panels = [Panel("total fertility", fan, x_label="year"), last]
-        yield Chart(group_title(region.group), "year", panels)
+        schedule = [Trace("band", ages, low, band, high), Trace("line", ages, rates)]
+        x_label = "cohort" if cohorts else "year"
+        last = Panel(f"rates, {years[-1]:.0f}", schedule, height=0.8, x_label="age")
+        panels = [Panel("total fertility", fan, x_label=x_label), last]
+        yield Chart(group_title(group_of(outcome)), x_label, panels)

@@ -6,15 +6,17 @@ from functools import partial
 import click
 
 from graduation.engine.fitting import Method
-from graduation.engine.projection import MOST_YEARS_AHEAD, SKEW_LIMITS
+from graduation.engine.projection.transforms import SKEW_LIMITS
+from graduation.engine.projection.years import MOST_YEARS_AHEAD
+from graduation.tables.pools import pool_columns
 from graduation.tables.request import FERTILITY, TableRequest
 from graduation.terminal.each_series import SeriesLoop
 from graduation.terminal.output import Output
-from graduation.terminal.output_options import output_options
+from graduation.terminal.output_options import level_option, output_options
 from graduation.terminal.reading import load_series, tell_faults
 from graduation.terminal.table_options import table_options
 from graduation.terminal.watcher import ON_STANDARD_ERROR
-from minsys.commands.project.analysis import fit_regions, project_region
+from minsys.commands.project.analysis import ProjectRequest, look_ahead, regions_of
 from minsys.commands.project.chart import charts
 from minsys.commands.project.records import csv_table, record
 from minsys.commands.project.report import report
@@ -29,13 +31,15 @@ from minsys.commands.project.report import report
     help="How far ahead; 10 unless given.",
 )
 @click.option(
-    "--curve", type=click.Choice(list(SKEW_LIMITS)), default="hadwiger", help="For each year."
+    "--curve",
+    type=click.Choice(list(SKEW_LIMITS)),
+    default="hadwiger",
+    help="Whose parameters are given.",
 )
-@click.option("--method", type=click.Choice(["poisson", "chi2", "ols"]), help="As in minsys fit.")
-@click.option(
-    "--level", type=click.FloatRange(50, 99.9), default=95, help="Of the intervals; 95 per cent."
-)
-@click.option("--time", metavar="COL", help="Column of years.")
+@click.option("--method", type=click.Choice(["poisson", "chi2", "ols"]), help="For that curve.")
+@level_option
+@click.option("--time", metavar="COL", help="Column of years, or of cohorts.")
+@click.option("--pool", metavar="COL", help="Let the regions in this column borrow strength.")
 @click.option("--rates", is_flag=True, help="Give the rates by age for every year.")
 @table_options("x", "y", "events", "exposure")
 @output_options()
@@ -47,29 +51,31 @@ def command(
     method: Method | None,
     level: float,
     time: str | None,
+    pool: str | None,
     rates: bool,
 ) -> None:
-    """Fit each year's schedule, forecast its parameters by ARIMA, and give future rates.
+    """Carry each region's fertility on: future years, or the rest of unfinished cohorts.
 
-    Each region is projected on its own, and needs at least 10 years.
+    A projection needs at least 10 years. A table with a column of cohorts is completed.
 
     \b
     Examples:
       minsys project sample_data/alvsbyn_fertility.csv --years 5 --plot
       minsys project sample_data/alvsbyn_fertility.csv --csv --rates
     """
-    if table.by and (time or "year") not in table.by:
-        table = replace(table, by=(*table.by, time or "year"))
+    request = ProjectRequest(years, curve, method, level / 100, time, pool_columns(pool))
+    if table.by:
+        table = replace(table, by=tuple(dict.fromkeys((*table.by, time or "year", *request.pool))))
     found = load_series(table, FERTILITY)
     tell_faults(found)
-    regions = fit_regions(found, time, curve, method, ON_STANDARD_ERROR)
-    work = [(each.group, partial(project_region, each, years, level / 100)) for each in regions]
+    regions = regions_of(found, request, ON_STANDARD_ERROR)
+    work = [(each.group, partial(look_ahead, each, request)) for each in regions]
     loop = SeriesLoop("Projecting", found.file, len(work), work)
-    projected = list(zip(regions, loop, strict=True))
+    outcomes = list(loop)
     output.emit(
-        report=lambda: report(projected, rates),
-        json=lambda: (record(*pair) for pair in projected),
-        csv=lambda: csv_table(projected, rates),
-        charts=lambda: charts(projected),
+        report=lambda: report(outcomes, level, rates),
+        json=lambda: (record(each, level) for each in outcomes),
+        csv=lambda: csv_table(outcomes, rates),
+        charts=lambda: charts(outcomes, level),
     )
     loop.exit_if_any_failed()

@@ -1,0 +1,121 @@
+"""Pooled and flexible fertility schedules, scored on births that the fit has not seen.
+
+Births are thinned binomially. Errors and cover allow for the chance in the births left out. The
+constants were set on the same populations with seed 0; the figures reported are of other seeds.
+"""
+
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.fertility import Fertility, read_fertility
+from benchmarks.measure import best_time, run_program, trial, verdict
+from graduation import CurveFits, Schedules, choose_curve, fit_schedules, pool_fertility
+from graduation.arrays import Floats
+from graduation.engine.fitting import CANDIDATES
+
+SEEDS = range(1984, 1989)
+POOLED = {"sweden_counties": {100: 0.0034, 25: 0.0053}, "russia_regions": {100: 0.0050, 25: 0.0066}}
+
+
+def thinned(table: Fertility, births: float, seed: int) -> tuple[Schedules, Floats, Floats]:
+    """Schedules to fit, and the rates of the rest with their variances."""
+    whole = np.rint(table.births).astype(int)
+    share = np.minimum(births / whole.sum(axis=1, keepdims=True), 0.5)
+    part, left = np.random.default_rng(seed).binomial(whole, share), table.exposure * (1 - share)
+    rest = (whole - part) / left
+    return Schedules.of(table.ages, events=part, exposure=table.exposure * share), rest, rest / left
+
+
+def scores(fits: CurveFits, rest: Floats, noise: Floats) -> Floats:
+    """For each schedule: the squared error, and the cover of rates at 20-40 and of the total."""
+    rates, variances = fits.rates(np.arange(15, 50))
+    covered = (rates - rest) ** 2 <= 1.96**2 * (variances + noise)
+    total = (fits.total - rest.sum(axis=1)) ** 2 <= 1.96**2 * (fits.total_se**2 + noise.sum(axis=1))
+    return np.array(
+        [((rates - rest) ** 2 - noise).mean(axis=1), covered[:, 5:26].mean(axis=1), total]
+    )
+
+
+def pooled() -> None:
+    for name, targets in POOLED.items():
+        table = read_fertility(name).fertile()
+        for births, target in targets.items():
+            found = []
+            for schedules, *rest in (thinned(table, births, seed) for seed in SEEDS):
+                fits = pool_fertility(schedules, regions=table.regions, years=table.years)
+                found.append(scores(fits, *rest))
+            mean = np.mean(found, axis=0)
+            error, what = np.sqrt(mean[0].mean()), f"{name}, {births} births"
+            verdict(f"{what}: RMSE", f"{error:.5f}", str(target), error <= target)
+            cover = np.r_[
+                mean[1:].mean(axis=1), mean[1:, table.years == table.years.max()].mean(axis=1)
+            ]
+            measured = "rates {:.1%}, totals {:.1%}; last year {:.1%}, {:.1%}".format(*cover)
+            verdict(
+                f"{what}: cover",
+                measured,
+                "92-97%",
+                bool(((cover >= 0.92) & (cover <= 0.97)).all()),
+            )
+
+
+def national() -> None:
+    table = read_fertility("hfd_world").fertile()
+    for births, target in ((2000, 0.0045), (np.inf, 0.0010)):
+        schedules, *rest = thinned(table, births, SEEDS[0])
+        choice = choose_curve([fit_schedules(schedules, name) for name in CANDIDATES])
+        every = np.array([scores(fits, *rest) for fits in choice.candidates])
+        chosen = every[choice.chosen, :, np.arange(len(schedules))].T
+        for name, found in (("flexible", every[-1]), ("auto", chosen)):
+            error, *cover = found.mean(axis=1)
+            measured = f"{np.sqrt(error):.5f}, cover {cover[0]:.1%} and {cover[1]:.1%}"
+            met = np.sqrt(error) <= target and min(cover) >= 0.9
+            verdict(f"{name}, {births} births", measured, f"{target}, 90%", met)
+
+
+def groups() -> None:
+    for name in ("hfd_world", "hfd_nordic"):
+        table = read_fertility(name).fertile()
+        births, women = (
+            each.reshape(-1, 7, 5).sum(axis=2) for each in (table.births, table.exposure)
+        )
+        grouped = Schedules.of(table.ages[::5], events=births, exposure=women, widths=5)
+        rates = fit_schedules(grouped, "flexible").rates(table.ages)[0]
+        error = np.sqrt(np.mean((rates - table.births / table.exposure) ** 2))
+        verdict(f"{name}, groups to single ages", f"{error:.5f}", "0.0034", error <= 0.0034)
+
+
+def country() -> None:
+    """Municipalities made from the Swedish counties, beside the trial code's fit alone."""
+    table, rng = read_fertility("sweden_counties").fertile(), np.random.default_rng(0)
+    rates = (table.births / table.exposure).reshape(21, -1, 35)[:, -30:]
+    times = []
+    for count in (357, 1071):
+        women = rng.uniform(20, 300, (count, 1, 1)) * rng.uniform(0.9, 1.1, (count, 30, 35))
+        births = rng.poisson(rates[np.arange(count) % 21] * women)
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder) / "country.csv"
+            places = np.indices(births.shape).reshape(3, -1).T + np.array([1, 1995, 15])
+            cells = np.c_[places, births.ravel(), women.ravel()]
+            np.savetxt(path, cells, "%.6g", ",", header="region,year,age,births,women", comments="")
+            seconds, memory, status = run_program(
+                "minsys", "fit", path, "--pool", "region,year", "--csv"
+            )
+        times.append(seconds)
+        if count == 357:
+            peer = best_time(partial(trial("fertility_regions").fit, births, women), 1)
+            measured = f"{seconds:.1f} s against {peer:.1f} s; {memory:.0f} MB"
+            met = seconds <= 3 * peer and memory < 1000 and not status
+            verdict("357 regions by 30 years", measured, "3 times, 1 GB", met)
+    growth = times[1] / times[0]
+    verdict("three times the regions", f"{growth:.1f} times as long", "about 3", growth < 3.6)
+
+
+if __name__ == "__main__":
+    pooled()
+    national()
+    groups()
+    country()

@@ -1,0 +1,116 @@
+"""A life table for each series of a table, by any method."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from glid.commands.mortality import MortalityOf
+from glid.commands.smooth.methods import smoother_for
+from glid.commands.smooth.request import SmoothRequest
+from graduation.arrays import Floats
+from graduation.engine.fitting import Schedules
+from graduation.engine.mortality.closing import first_modelled
+from graduation.engine.mortality.conventions import Sex
+from graduation.engine.mortality.life_table import LifeTable, life_table
+from graduation.from_tables import as_schedules
+from graduation.tables.series import Series, SeriesSet
+from graduation.terminal.watcher import Watcher
+
+_FEW_DEATHS = 100
+
+
+@dataclass(frozen=True)
+class Tabled:
+    series: Series
+    table: LifeTable
+    sex: Sex | None
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    def expectancy(self, age: float) -> Floats:
+        """With its limits; NaN if no row begins at this age."""
+        rows = np.flatnonzero(self.table.age == age)
+        columns = self.table.ex, self.table.ex_lower, self.table.ex_upper
+        return np.array([column[rows[0]] if len(rows) else np.nan for column in columns])
+
+
+class LifeTables:
+    """`sex` is the user's word, for a table that does not say."""
+
+    def __init__(
+        self,
+        found: SeriesSet,
+        request: SmoothRequest,
+        standard: SeriesSet | None,
+        sex: Sex | None,
+        level: float,
+        watcher: Watcher,
+    ) -> None:
+        self._found, self._sex, self._level = found, sex, level
+        method = request.options.method
+        self._mortality = self._smooth = None
+        if method == "mortality":
+            self._mortality = MortalityOf(found, request.pooling, standard, watcher)
+        elif method != "none":
+            # These methods keep an open group apart, as the one age that it names.
+            rows = replace(found.rows, width=np.where(found.rows.open_end > 0, 1, found.rows.width))
+            self._plain = replace(found, rows=rows)
+            self._smooth = smoother_for(self._plain, request, None, watcher)
+        self._schedules = as_schedules(found)
+        self._first_modelled = {} if method != "none" else self._by_both_sexes()
+
+    def __getitem__(self, series: Series) -> Tabled:
+        sex, index = self._sex or self._found.sex_of(series.index), series.index
+        if self._mortality is not None:
+            modelled = self._mortality[series]
+            table = life_table(modelled.fits, modelled.index, sex=sex, level=self._level)
+            notes = (*table.notes, *_carried_on(series), *modelled.notes)
+            return Tabled(series, table, sex, notes, modelled.warnings)
+        if self._smooth is None:
+            start = self._first_modelled.get(index)
+            table = life_table(
+                self._schedules, index, sex=sex, level=self._level, modelled_from=start
+            )
+            return Tabled(series, table, sex, table.notes, _too_few(series))
+        smoothed, rows = self._smooth(self._plain[index]), series.rows
+        place = np.searchsorted(rows.x, smoothed.x).clip(max=len(rows.x) - 1)
+        exposure = (
+            None if rows.exposure is None else rows.exposure[place] * (rows.x[place] == smoothed.x)
+        )
+        widths = np.r_[np.diff(smoothed.x), rows.width[-1]]
+        one = Schedules.of(smoothed.x, smoothed.result.observed, exposure=exposure, widths=widths)
+        table = life_table(one, sex=sex, level=self._level, graduated=smoothed.result.graduated)
+        return Tabled(series, table, sex, table.notes, smoothed.warnings + _too_few(series))
+
+    def _by_both_sexes(self) -> dict[int, float]:
+        """The protocol models both sexes from the age at which either has few deaths."""
+        found, pairs = self._found, dict[tuple[str, ...], list[int]]()
+        if self._schedules.exposure is None:
+            return {}
+        for index in range(len(found)):
+            pairs.setdefault(found.labels_but_sex(index), []).append(index)
+        starts: dict[int, float] = {}
+        for indices in pairs.values():
+            start = min(
+                first_modelled(self._schedules.take(np.array([index]))) for index in indices
+            )
+            starts |= dict.fromkeys(indices, start)
+        return starts
+
+
+def _carried_on(series: Series) -> tuple[str, ...]:
+    rows = series.rows
+    last = (rows.x + rows.width - 1)[np.isfinite(rows.y)].max(initial=0)
+    return (f"The data end at age {last:g}; later rates follow the borrowed shape.",) * int(
+        last < 99
+    )
+
+
+def _too_few(series: Series) -> tuple[str, ...]:
+    rows = series.rows
+    if rows.exposure is None or (deaths := np.nansum(rows.y * rows.exposure)) >= _FEW_DEATHS:
+        return ()
+    return (
+        f"With {deaths:.0f} deaths this method overstates life expectancy and its precision; "
+        "the method mortality does better.",
+    )

@@ -1,0 +1,140 @@
+"""Mortality graduated around a shape, for the commands that offer it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from graduation.arrays import Ints
+from graduation.engine.fitting import Schedules
+from graduation.engine.mortality.fit import graduate_mortality
+from graduation.engine.mortality.result import MortalityFits
+from graduation.errors import InputError
+from graduation.from_tables import as_schedules, exposure_by_age
+from graduation.tables.cells.categories import is_total
+from graduation.tables.pools import Pooling
+from graduation.tables.printable import listed
+from graduation.tables.series import Series, SeriesSet, group_title
+from graduation.terminal.watcher import Watcher
+
+_AT_ONCE = 200
+_FEW_DEATHS = 20
+
+
+@dataclass(frozen=True)
+class Modelled:
+    """A series is row `index` of `fits`."""
+
+    fits: MortalityFits
+    index: int
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...]
+
+
+class MortalityOf:
+    """A table's series. Pools are fitted at once; others some at a time, when first asked for."""
+
+    def __init__(
+        self,
+        found: SeriesSet,
+        pooling: Pooling | None,
+        standard: SeriesSet | None,
+        watcher: Watcher,
+    ) -> None:
+        self._found, self._pooling, self._standard = found, pooling, standard
+        self._schedules = as_schedules(found)
+        self._standard_of = cache(
+            lambda row: as_schedules(standard).take(np.array([row])) if standard else None
+        )
+        batches = pooling.pools if pooling else self._batches()
+        self._batches_by_series = {
+            int(i): (n, place) for n, rows in enumerate(batches) for place, i in enumerate(rows)
+        }
+        self._rows = batches
+        self._done: dict[int, MortalityFits | InputError] = {}
+        if pooling:
+            with watcher.progress("Pooling", len(found)) as advance:
+                self._done = {
+                    number: self._fit(rows, advance) for number, rows in enumerate(batches)
+                }
+
+    def __getitem__(self, series: Series) -> Modelled:
+        number, index = self._batches_by_series[series.index]
+        if number not in self._done:
+            # Only the batches that are under way are kept: one for each standard.
+            self._done = {
+                n: fits for n, fits in self._done.items() if self._rows[n][-1] > series.index
+            }
+            self._done[number] = self._fit(self._rows[number], None)
+        fits = self._done[number]
+        if isinstance(fits, InputError):
+            raise InputError(fits.cause, mend=fits.mend)
+        if not fits.converged[index]:
+            raise InputError("the graduation did not converge.", mend="Try --method whittaker.")
+        return Modelled(fits, index, *self._remarks(series, fits.shapes[index]))
+
+    def _batches(self) -> list[Ints]:
+        kinds = np.array([self._standard_row(index) for index in range(len(self._found))])
+        alike = (np.flatnonzero(kinds == kind) for kind in np.unique(kinds))
+        return [rows[at : at + _AT_ONCE] for rows in alike for at in range(0, len(rows), _AT_ONCE)]
+
+    def _fit(self, rows: Ints, advance: Callable[[int], None] | None) -> MortalityFits | InputError:
+        standard: Schedules | None = self._standard_of(self._standard_row(int(rows[0])))
+        try:
+            return graduate_mortality(
+                self._schedules.take(rows),
+                standard=standard,
+                exposure_by_age=exposure_by_age(self._found, rows),
+                advance=advance,
+                **(self._pooling.labels_of(rows) if self._pooling else {}),
+            )
+        except InputError as error:
+            if len(rows) == len(self._found):
+                raise error.at(self._found.file) from None
+            return error
+
+    def _standard_row(self, index: int) -> int:
+        """The standard's only series; or the one of this series' sex, and of its other labels."""
+        if (standard := self._standard) is None:
+            return 0
+        rows, group, sex = (
+            list(range(len(standard))),
+            self._found.group(index),
+            self._found.sex_of(index),
+        )
+        rows = [row for row in rows if standard.sex_of(row) == sex] or rows
+        for place, name in enumerate(standard.by):
+            wanted = next(
+                (label for own, label in group.items() if own.lower() == name.lower()), ""
+            )
+            same = [row for row in rows if standard.labels[row][place] == wanted]
+            rows = same or [row for row in rows if is_total(standard.labels[row][place])] or rows
+        if len(rows) > 1:
+            titles = listed([group_title(standard.group(row)) for row in rows], 2)
+            mend = "Choose one with --standard-where COL=VALUE."
+            raise InputError(
+                f"it holds {len(rows):,} standards ({titles}).", file=standard.file, mend=mend
+            )
+        return rows[0]
+
+    def _remarks(self, series: Series, shape: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        warnings, notes, rows = [], [], series.rows
+        if shape == "free":
+            warnings.append(
+                "The deaths contradict the usual shape of human mortality, as one cause or "
+                "a chosen "
+                "group may. They are smoothed with no shape; a --standard like them would "
+                "do better."
+            )
+        elif shape == "human" and self._standard is not None:
+            notes.append(
+                "The standard is far from these deaths, and the general shape counts for more."
+            )
+        if rows.exposure is not None and not self._pooling:
+            deaths = np.nansum(rows.y * rows.exposure)
+            if deaths < _FEW_DEATHS:
+                warnings.append(
+                    f"With {deaths:.0f} deaths in all, the rates are mostly the borrowed shape."
+                )
+        return tuple(warnings), tuple(notes)

@@ -1,0 +1,27 @@
+"""The function that graduates each series of a table, by the method that was asked for."""
+
+from collections.abc import Callable
+from functools import partial
+
+from glid.commands.mortality import MortalityOf
+from glid.commands.smooth.analysis import Smoothed, smooth_series
+from glid.commands.smooth.defaults import plan_for
+from glid.commands.smooth.modelled import WhittakerSurfaces, by_mortality
+from glid.commands.smooth.request import SmoothRequest
+from graduation.tables.series import Series, SeriesSet
+from graduation.terminal.watcher import Watcher
+
+
+def smoother_for(
+    found: SeriesSet,
+    request: SmoothRequest,
+    standard: SeriesSet | None,
+    watcher: Watcher,
+) -> Callable[[Series], Smoothed]:
+    pooling = request.pooling
+    if request.options.method == "mortality":
+        return partial(by_mortality, found, MortalityOf(found, pooling, standard, watcher))
+    plan = plan_for(found, request)
+    if pooling:
+        return WhittakerSurfaces(found, pooling, plan, watcher).__getitem__
+    return partial(smooth_series, request=request, plan=plan)

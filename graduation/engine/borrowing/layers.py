@@ -1,0 +1,109 @@
+"""Log rates over years and ages as sums of products of a mode of time and a mode of age."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate, pairwise, product
+
+import numpy as np
+
+from graduation.arrays import Floats, Ints
+
+# The steps of Fellner and Schall fall short, so they are taken this much further.
+STRIDE = 1.5
+Block = tuple[range, range]
+
+
+@dataclass(frozen=True)
+class Layer:
+    """`time` (years, modes) holds the modes of time. Each block pairs some modes of age with some
+    of time, and has a coefficient for each pair."""
+
+    time: Floats
+    blocks: Sequence[Block]
+
+    @cached_property
+    def pairs(self) -> tuple[Ints, Ints]:
+        """Each coefficient's mode of age, and of time."""
+        time, age = np.array([p for ages, times in self.blocks for p in product(times, ages)]).T
+        return age, time
+
+    @property
+    def age_modes(self) -> int:
+        return int(self.pairs[0].max()) + 1
+
+    @cached_property
+    def _parts(self) -> list[tuple[slice, slice, Floats]]:
+        """For each block its coefficients, its modes of age, and its modes of time themselves."""
+        ends = accumulate((len(ages) * len(times) for ages, times in self.blocks), initial=0)
+        return [
+            (slice(*own), slice(ages.start, ages.stop), self.time[:, times.start : times.stop])
+            for own, (ages, times) in zip(pairwise(ends), self.blocks, strict=True)
+            if len(ages) and len(times)
+        ]
+
+    def yearly(self, coefficients: Floats) -> Floats:
+        """The weights (..., years, modes of age) that coefficients (..., p) come to."""
+        table = np.zeros((*coefficients.shape[:-1], self.time.shape[1], self.age_modes))
+        table[..., self.pairs[1], self.pairs[0]] = coefficients
+        return np.asarray(self.time @ table)
+
+    def gathered(self, yearly: Floats) -> Floats:
+        """The transpose of `yearly`."""
+        return np.asarray((self.time.T @ yearly)[..., self.pairs[1], self.pairs[0]])
+
+    def gram(self, other: "Layer", yearly: Floats) -> Floats:
+        """(r, p, other's p), from matrices (r, years, modes of age, the other's) for each year."""
+        count, years = yearly.shape[:2]
+        whole = np.empty((count, len(self.pairs[0]), len(other.pairs[0])))
+        for (rows, ages, time), (columns, theirs, their_time) in product(self._parts, other._parts):
+            part = yearly[:, :, ages, theirs]
+            summed = _products(time, their_time).T @ part.reshape(count, years, -1)
+            summed = summed.reshape(count, time.shape[1], their_time.shape[1], *part.shape[2:])
+            target = whole[:, rows, columns]
+            target[:] = summed.transpose(0, 1, 3, 2, 4).reshape(target.shape)
+        return whole
+
+    def by_year(self, other: "Layer", matrix: Floats) -> Floats:
+        """The transpose of `gram`, for one matrix: a covariance of coefficients, year by year."""
+        yearly = np.zeros((len(self.time), self.age_modes, other.age_modes))
+        for (rows, ages, time), (columns, theirs, their_time) in product(self._parts, other._parts):
+            target = yearly[:, ages, theirs]
+            part = matrix[rows, columns].reshape(
+                time.shape[1], -1, their_time.shape[1], target.shape[2]
+            )
+            flat = part.transpose(0, 2, 1, 3).reshape(time.shape[1] * their_time.shape[1], -1)
+            target += (_products(time, their_time) @ flat).reshape(target.shape)
+        return yearly
+
+
+def _products(left: Floats, right: Floats) -> Floats:
+    return (left[:, :, None] * right[:, None, :]).reshape(len(left), -1)
+
+
+@dataclass(frozen=True)
+class Variances:
+    """Coefficients are independent, with the variances `fixed` + sizes @ `pieces`.
+
+    The sizes are estimated. `guesses` are where they start, and count as one observation each.
+    """
+
+    fixed: Floats
+    pieces: Floats
+    guesses: Floats
+
+    @classmethod
+    def of(cls, fixed: Floats, pieces: Sequence[tuple[float, Floats]]) -> "Variances":
+        used = [(guess, piece) for guess, piece in pieces if piece.any()]
+        shapes = np.array([piece for _, piece in used], dtype=float).reshape(len(used), len(fixed))
+        return cls(fixed + 1e-12, shapes, np.array([guess for guess, _ in used]))
+
+    def at(self, sizes: Floats) -> Floats:
+        return np.asarray(self.fixed + sizes @ self.pieces)
+
+    def improved(self, sizes: Floats, squares: Floats, explained: Floats) -> Floats:
+        """A step of Fellner and Schall. The coefficients' `squares`, and the shares of their
+        variance that the data have `explained`, are in units of the prior variance."""
+        shares = sizes[:, None] * self.pieces / self.at(sizes)
+        better = (sizes * (shares @ squares) + self.guesses) / (shares @ explained + 1)
+        return np.asarray(sizes * np.clip((better / sizes) ** STRIDE, 1 / 30, 30))

@@ -1,0 +1,73 @@
+"""Schedules labelled by region and year, laid out as the table that a surface is fitted to."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from graduation.arrays import Floats, Ints
+from graduation.engine.borrowing.counts import Counts
+from graduation.engine.borrowing.posterior import Posterior
+from graduation.engine.borrowing.surface import Model, Surface
+from graduation.engine.inputs import label_numbers, row
+from graduation.errors import InputError, LimitError
+
+MOST_YEARS = 200
+_MOST_CELLS = 10_000_000
+
+
+@dataclass(frozen=True)
+class Panel:
+    """Schedule i is of region `regions[i]`, in the year `years[times[i]]`."""
+
+    regions: Ints
+    times: Ints
+    years: Floats
+
+    @classmethod
+    def of(cls, count: int, regions: ArrayLike | None, years: ArrayLike | None) -> Self:
+        if regions is None and years is None:
+            raise InputError("there is nothing to pool over.", mend="Give regions, years or both.")
+        places = np.zeros(count, int) if regions is None else label_numbers("the regions", regions)
+        when = np.zeros(count) if years is None else row("the years", years)
+        if not len(places) == len(when) == count or not np.isfinite(when).all():
+            raise InputError(f"there must be a region or a year for each of the {count} schedules.")
+        distinct, times = np.unique(when, return_inverse=True)
+        if len(distinct) > MOST_YEARS:
+            cause = f"{len(distinct):,} years pass the limit of {MOST_YEARS} that can be pooled."
+            raise LimitError(cause, mend="Choose some of them with --where.")
+        if len(np.unique(places * len(distinct) + times)) < count:
+            raise InputError("two schedules are of the same region and year.")
+        return cls(places, times, distinct)
+
+    def fit(
+        self,
+        counts: Counts,
+        model: Callable[[Counts], Model],
+        advance: Callable[[int], None] | None,
+    ) -> Iterator[tuple[Ints, Posterior, bool]]:
+        """Region by region: its schedules, their posterior, and whether the fit converged.
+
+        `advance` is told of as many schedules as there are, spread over the work.
+        """
+        shape, left = (int(self.regions.max()) + 1, len(self.years)), len(self.regions)
+        if shape[0] * shape[1] * counts.exposure.shape[1] > _MOST_CELLS:
+            cause = f"regions times years times ages pass the limit of {_MOST_CELLS:,}."
+            raise LimitError(cause, mend="Pool a part at a time, with --where.")
+
+        def step(share: float = 0.1) -> None:
+            nonlocal left
+            done = int(share * left)
+            left -= done
+            if advance:
+                advance(done)
+
+        table = counts.placed(shape, (self.regions, self.times))
+        surface = Surface(table, model(table), step)
+        order = np.argsort(self.regions, kind="stable")
+        for rows in np.split(order, np.flatnonzero(np.diff(self.regions[order])) + 1):
+            posterior = surface.region(int(self.regions[rows[0]]))
+            yield rows, posterior.take(self.times[rows]), surface.converged
+        step(1)

@@ -1,0 +1,91 @@
+"""What is known of the log rates of some schedules once the counts have been seen."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from graduation.arrays import Floats
+from graduation.engine.borrowing.counts import Local
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """Normal log rates (m, ages), with the covariance B C B' + diag(own). C is `covariance`.
+
+    Where a cell's own noise takes up the error of the smooth part, B is less than the `basis`
+    ((ages, k), or one for each schedule): a single age has only the share `kept` of it, and the
+    `groups` lose `taken` (m, groups, k). `parameters` counts each schedule's effective ones.
+    """
+
+    logs: Floats
+    basis: Floats
+    covariance: Floats
+    kept: Floats
+    groups: Floats
+    taken: Floats
+    own: Floats
+    parameters: Floats
+
+    @classmethod
+    def at(cls, local: Local, logs: Floats, basis: Floats, covariance: Floats) -> Self:
+        """From the smooth log rates, and the covariance of their coefficients."""
+        counts, slopes, ages = local.counts, local.slopes(basis), logs.shape[-1]
+        free = local.trust / (1 + local.trust)
+        leverages = local.weights * slopes.variances(covariance)
+        return cls(
+            logs + counts.by_age(local.own),
+            basis,
+            covariance,
+            1 - free[:, :ages],
+            counts.groups,
+            free[:, ages:, None] * slopes.wide,
+            local.noise * (1 - counts.by_age(free)),
+            (free + (1 - free) * leverages).sum(axis=-1),
+        )
+
+    @classmethod
+    def plain(cls, logs: Floats, covariance: Floats, own: Floats, parameters: Floats) -> Self:
+        """With a covariance of the log rates themselves."""
+        count, ages = logs.shape
+        groups, taken = np.zeros((0, ages)), np.zeros((count, 0, ages))
+        return cls(
+            logs, np.eye(ages), covariance, np.ones_like(logs), groups, taken, own, parameters
+        )
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        """The parts have one basis, unless each schedule has its own."""
+        names = parts[0]._by_schedule
+        return replace(
+            parts[0], **{n: np.concatenate([getattr(p, n) for p in parts]) for n in names}
+        )
+
+    @property
+    def _by_schedule(self) -> list[str]:
+        return ["logs", "covariance", "kept", "taken", "own", "parameters"] + ["basis"] * (
+            self.basis.ndim == 3
+        )
+
+    def take(self, rows: Any) -> Self:
+        return replace(self, **{name: getattr(self, name)[rows] for name in self._by_schedule})
+
+    @property
+    def spread(self) -> Floats:
+        """B, for each schedule."""
+        spread = self.kept[..., None] * self.basis
+        return np.asarray(spread - self.groups.T @ self.taken if len(self.groups) else spread)
+
+    @property
+    def variances(self) -> Floats:
+        spread = self.spread
+        return np.asarray(((spread @ self.covariance) * spread).sum(axis=-1) + self.own)
+
+    def covariance_of(self, gradients: Floats) -> Floats:
+        """(m, q, q), of the q figures whose gradients by the log rates are (m, q, ages)."""
+        along = (
+            gradients * self.kept[:, None]
+        ) @ self.basis - gradients @ self.groups.T @ self.taken
+        own = (gradients * self.own[:, None]) @ gradients.mT
+        return np.asarray(along @ self.covariance @ along.mT + own)

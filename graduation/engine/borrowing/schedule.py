@@ -1,0 +1,122 @@
+"""Schedules one by one, each under several priors that are weighted by their evidence."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from graduation.arrays import Bools, Floats
+from graduation.engine.borrowing.counts import Counts, Local
+from graduation.engine.borrowing.posterior import Posterior
+
+_MOST_STEPS = 80
+_SETTLED = 1e-3
+_NEGLIGIBLE = 1e-3
+
+
+@dataclass(frozen=True)
+class Prior:
+    """Log rates are `shape` plus `factor` times standard normals, plus each cell's own noise.
+
+    The shape is shifted to give the schedule's number of events.
+    """
+
+    shape: Floats
+    factor: Floats
+    noise: float
+    log_odds: float
+
+
+class Averaged(NamedTuple):
+    """`shares` (m, priors) are the priors' posterior probabilities."""
+
+    posterior: Posterior
+    shares: Floats
+    converged: Bools
+
+
+class _Fit(NamedTuple):
+    logs: Floats
+    precision: Floats
+    evidence: Floats
+    converged: Bools
+
+
+def fit_each(counts: Counts, priors: Sequence[Prior]) -> Averaged:
+    """Neighbours in `priors` should be alike, since each search starts where the last ended."""
+    fits: list[_Fit] = []
+    for prior in priors:
+        fits.append(_fit(counts, prior, fits[-1].logs if fits else None))
+    evidence = np.nan_to_num(np.array([fit.evidence for fit in fits]), nan=-np.inf)
+    shares = np.exp(evidence - evidence.max(axis=0))
+    shares[shares < _NEGLIGIBLE] = 0
+    shares /= shares.sum(axis=0)
+    count, ages = counts.exposure.shape
+    logs, own, parameters = np.zeros((count, ages)), np.zeros((count, ages)), np.zeros(count)
+    covariance, means = np.zeros((count, ages, ages)), np.zeros((count, len(priors), ages))
+    for number, (prior, fit, share) in enumerate(zip(priors, fits, shares, strict=True)):
+        if len(rows := np.flatnonzero(share)):
+            local = Local(counts.take(rows), fit.logs[rows], prior.noise)
+            inverse = np.asarray(np.linalg.inv(fit.precision[rows]), dtype=float)
+            one = Posterior.at(local, fit.logs[rows], prior.factor, inverse)
+            weight, spread = share[rows, None], one.spread
+            covariance[rows] += spread @ (weight[..., None] * inverse) @ spread.mT
+            logs[rows] += weight * one.logs
+            own[rows] += weight * one.own
+            parameters[rows] += share[rows] * one.parameters
+            means[rows, number] = one.logs
+    apart = means - logs[:, None]
+    covariance += (apart * shares.T[..., None]).mT @ apart
+    posterior = Posterior.plain(logs, covariance, own, parameters)
+    converged = (np.array([fit.converged for fit in fits]) | (shares == 0)).all(axis=0)
+    return Averaged(posterior, shares.T, converged & np.isfinite(logs).all(axis=1))
+
+
+def _fit(counts: Counts, prior: Prior, near: Floats | None) -> _Fit:
+    basis, count = prior.factor, len(counts.events)
+    expected = counts.by_cell(counts.exposure * np.exp(prior.shape)).sum(axis=1)
+    offset = prior.shape + np.log((counts.events.sum(axis=1) + 0.5) / (expected + 1e-200))[:, None]
+    size = basis.shape[1]
+    u = np.zeros((count, size))
+    if near is not None:
+        local = Local(counts, near, prior.noise)
+        slopes, apart = local.slopes(basis), local.slopes((near - offset)[..., None])
+        pull = slopes.pull(local.residuals + local.weights * np.hstack(apart)[..., 0])
+        u = _solve(slopes.information(local.weights) + np.eye(size), pull)
+    found = _Fit(
+        offset.copy(), np.empty((count, size, size)), np.empty(count), np.zeros(count, bool)
+    )
+    rows = np.arange(count)
+    local = Local(counts, offset + u @ basis.T, prior.noise)
+    for remaining in range(_MOST_STEPS, 0, -1):
+        slopes = local.slopes(basis)
+        precision = slopes.information(local.weights) + np.eye(size)
+        gradient, objective = (
+            slopes.pull(local.residuals) - u,
+            local.misfit + (u * u).sum(axis=1) / 2,
+        )
+        step = _solve(precision, gradient)
+        promise = (step * gradient).sum(axis=1)
+        done = ~(promise > _SETTLED) | (remaining == 1)
+        ended = rows[done]
+        found.logs[ended] = offset[ended] + (u + step)[done] @ basis.T
+        found.precision[ended], found.converged[ended] = precision[done], promise[done] <= _SETTLED
+        cost = objective + local.complexity - promise / 2 - prior.log_odds
+        found.evidence[ended] = -cost[done] - np.linalg.slogdet(precision[done])[1] / 2
+        if done.all():
+            break
+        rows, u, step, objective = (each[~done] for each in (rows, u, step, objective))
+        part = counts.take(rows)
+        for _ in range(30):
+            local = Local(part, offset[rows] + (u + step) @ basis.T, prior.noise)
+            worse = ~(local.misfit + ((u + step) ** 2).sum(axis=1) / 2 <= objective)
+            if not worse.any():
+                break
+            step[worse] /= 2
+        u = u + step
+    return found
+
+
+def _solve(matrices: Floats, vectors: Floats) -> Floats:
+    return np.asarray(np.linalg.solve(matrices, vectors[..., None])[..., 0], dtype=float)

@@ -1,0 +1,230 @@
+"""A surface over years and ages that regions share, and each region's departure from it.
+
+Newton's method runs on all coefficients together. The regions are eliminated into a Schur
+complement, so the work is linear in their number. Everything is in units of the prior's standard
+deviations, which keeps the equations well conditioned as a variance goes to zero.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from graduation.arrays import Floats
+from graduation.engine.borrowing.counts import Counts, Local, Slopes
+from graduation.engine.borrowing.layers import STRIDE, Layer, Variances
+from graduation.engine.borrowing.posterior import Posterior
+from graduation.errors import InputError
+
+_MOST_STEPS = 80
+_SETTLED = 0.3
+_LONGEST_STEP = 3.0
+# With so many regions, the correlations of their slowest modes of time can be learnt. Independence
+# then counts as some regions, and the usual size of a region's departure as some coefficients.
+_FEWEST_CORRELATED, _SLOW_MODES = 6, 4
+_PRIOR_REGIONS, _PRIOR_COEFFICIENTS, _EM_STEPS = 8, 4, 10
+
+
+@dataclass(frozen=True)
+class Model:
+    """Log rates are `shape` plus the layers' weights times `basis`, (ages, k) or one a year.
+
+    The regions' layer uses the first columns of the basis. `noise` is a guess at the variance of
+    a cell's own noise.
+    """
+
+    shape: Floats
+    basis: Floats
+    common: tuple[Layer, Variances]
+    regional: tuple[Layer, Variances] | None
+    noise: float
+
+
+class Surface:
+    """The fit of counts (regions, years, cells)."""
+
+    def __init__(self, counts: Counts, model: Model, advance: Callable[[], None]) -> None:
+        self._counts, self._model, self._noise = counts, model, model.noise
+        self._layers = [part for part in (model.common, model.regional) if part]
+        self._sizes = [variances.guesses for _, variances in self._layers]
+        self._weights = [
+            np.zeros((count, len(layer.pairs[0])))
+            for count, (layer, _) in zip((1, len(counts.events)), self._layers, strict=False)
+        ]
+        self._prior = np.eye(self._weights[-1].shape[1] if model.regional else 0)
+        self._spreads = np.ones((len(counts.events), 1))
+        self.converged = self._settle(advance, self._improve_variances)
+        if model.regional and len(counts.events) >= _FEWEST_CORRELATED:
+            self._learn_from_regions()
+            self.converged &= self._settle(advance, None)
+        self._fitted = self._logs(self._weights)
+        self._shared = self._layers[0][0].by_year(self._layers[0][0], self._common_covariance)
+
+    def _settle(self, advance: Callable[[], None], improve: Callable[[Local], None] | None) -> bool:
+        """Take steps until neither the fit nor the evidence moves; whether that came about."""
+        last, tolerance = np.inf, _SETTLED * np.sqrt(len(self._counts.events))
+        local = Local(self._counts, self._logs(self._weights), self._noise)
+        for _ in range(_MOST_STEPS):
+            try:
+                steps, cost = self._solve(local)
+            except np.linalg.LinAlgError:
+                raise InputError(
+                    "the pooled equations cannot be solved for these counts."
+                ) from None
+            local, gain, whole = self._move(local, steps)
+            advance()
+            if whole and gain < tolerance and (improve is None or abs(cost - last) < tolerance):
+                return True
+            last = cost
+            if whole and improve:
+                improve(local)
+                local = Local(self._counts, self._logs(self._weights), self._noise)
+        return False
+
+    def _learn_from_regions(self) -> None:
+        """How departures go together, and which regions depart more than others, by a few steps
+        of EM. The common part is held still, and the regions' likelihoods are taken as normal."""
+        u = self._weights[1] / self._scales[1]
+        count, size = u.shape
+        precision = np.linalg.inv(self._within)
+        data, pull = precision - np.eye(size), (precision @ u[..., None])
+        joint = self._layers[1][0].pairs[1] < _SLOW_MODES
+        pattern = np.where(np.outer(joint, joint), 1.0, 0)
+        for _ in range(_EM_STEPS):
+            prior = self._prior / self._spreads[..., None]
+            within = np.linalg.inv(data + prior)
+            u = (within @ pull)[..., 0]
+            squares = ((u @ self._prior) * u).sum(axis=1)
+            explained = size - (within * prior).sum(axis=(1, 2))
+            self._spreads = ((squares + _PRIOR_COEFFICIENTS) / (explained + _PRIOR_COEFFICIENTS))[
+                :, None
+            ]
+            moments = (u / self._spreads).T @ u + (within / self._spreads[..., None]).sum(axis=0)
+            covariance = (moments + _PRIOR_REGIONS * np.eye(size)) / (count + _PRIOR_REGIONS)
+            self._prior = np.linalg.inv(covariance * pattern + np.diag(~joint))
+
+    def region(self, index: int) -> Posterior:
+        """Of one region's schedules, year by year."""
+        common, covariance = self._layers[0][0], self._shared.copy()
+        if self._model.regional:
+            layer, scale = self._model.regional[0], self._scales[1][:, None]
+            lent = scale * self._lent[index]
+            cross = layer.by_year(common, -lent @ self._root.T * self._scales[0])
+            own = scale * self._within[index] * scale.T + lent @ lent.T
+            covariance[:, : layer.age_modes, : layer.age_modes] += layer.by_year(layer, own)
+            covariance[:, : layer.age_modes] += cross
+            covariance[:, :, : layer.age_modes] += cross.mT
+        local = Local(self._counts.take(index), self._fitted[index], self._noise)
+        return Posterior.at(local, self._fitted[index], self._model.basis, covariance)
+
+    @property
+    def _common_covariance(self) -> Floats:
+        scaled = self._scales[0][:, None] * self._root
+        return np.asarray(scaled @ scaled.T)
+
+    def _logs(self, weights: list[Floats]) -> Floats:
+        logs = self._model.shape + np.zeros_like(self._counts.exposure)
+        for (layer, _), own in zip(self._layers, weights, strict=True):
+            basis, yearly = self._model.basis[..., : layer.age_modes], layer.yearly(own)
+            logs += yearly @ basis.T if basis.ndim == 2 else (basis @ yearly[..., None])[..., 0]
+        return logs
+
+    def _objective(self, local: Local, weights: list[Floats]) -> float:
+        squares = np.sum((weights[0] / self._scales[0]) ** 2)
+        if self._model.regional:
+            u = weights[1] / self._scales[1]
+            squares += np.sum(u @ self._prior * u / self._spreads)
+        return float(local.misfit.sum() + squares / 2)
+
+    def _solve(self, local: Local) -> tuple[list[Floats], float]:
+        """Newton's steps, and minus the log evidence."""
+        from scipy.linalg import blas, lapack
+
+        parts = zip(self._layers, self._sizes, strict=True)
+        self._scales = [np.sqrt(variances.at(sizes)) for (_, variances), sizes in parts]
+        common, scale = self._layers[0][0], self._scales[0]
+        slopes = local.slopes(self._model.basis)
+        pulls = slopes.pull(local.residuals)
+        gradient = scale * common.gathered(pulls.sum(axis=0)) - self._weights[0][0] / scale
+        precision = (
+            scale[:, None]
+            * common.gram(common, slopes.summed_information(local.weights)[None])[0]
+            * scale
+        )
+        precision[np.diag_indices(len(scale))] += 1
+        cost = self._objective(local, self._weights) + local.complexity.sum()
+        if self._model.regional:
+            alone, lent, removed, volume = self._eliminate_regions(local, slopes, pulls)
+            precision -= removed.T @ removed
+            gradient -= np.tensordot(self._regional_gradient, lent, 2)
+            cost += volume
+        upper, failed = lapack.dpotrf(precision.T, overwrite_a=1)
+        if failed:
+            raise np.linalg.LinAlgError
+        cost += np.log(upper.diagonal()).sum()
+        # The common part's covariance is root root', and a region inherits lent lent' from it.
+        self._root = lapack.dtrtri(upper, overwrite_c=1)[0]
+        step = self._root @ (gradient @ self._root)
+        if not self._model.regional:
+            return [scale * step[None]], cost
+        steps = [scale * step[None], self._scales[1] * (alone - lent @ step)]
+        flat = lent.reshape(-1, len(scale)).T
+        self._lent = blas.dtrmm(1.0, self._root, flat, trans_a=1, overwrite_b=1).T.reshape(
+            lent.shape
+        )
+        return steps, cost
+
+    def _eliminate_regions(
+        self, local: Local, slopes: Slopes, pulls: Floats
+    ) -> tuple[Floats, Floats, Floats, float]:
+        """Their steps if the common part stood still, and how they follow it; a root of what they
+        take from its precision; and half the log determinant of their own."""
+        from scipy.linalg.lapack import dtrtri
+
+        (common, _), (layer, _) = self._layers
+        scale, count = self._scales[1], layer.age_modes
+        yearly = slopes.first(count).information(local.weights, slopes)
+        precision = scale[:, None] * layer.gram(layer, yearly) * scale
+        precision += self._prior / self._spreads[..., None]
+        lower = np.linalg.cholesky(precision)
+        roots = np.array([dtrtri(each.T)[0] for each in lower])
+        self._within = roots @ roots.mT
+        removed = (roots.mT * scale) @ layer.gram(common, yearly)
+        removed *= self._scales[0]
+        self._regional_gradient = (
+            scale * layer.gathered(pulls) - (self._weights[1] / scale) @ self._prior / self._spreads
+        )
+        alone = (self._within @ self._regional_gradient[..., None])[..., 0]
+        volume = float(np.log(np.diagonal(lower, axis1=1, axis2=2)).sum())
+        return alone, roots @ removed, removed.reshape(-1, removed.shape[-1]), volume
+
+    def _move(self, local: Local, steps: list[Floats]) -> tuple[Local, float, bool]:
+        """As far along the steps as helps; the gain, and whether that was all the way."""
+        before, here = self._objective(local, self._weights), self._logs(self._weights)
+        change = self._logs(steps) - self._model.shape
+        reach = np.max(change, where=self._counts.exposure > 0, initial=_LONGEST_STEP)
+        for share in _LONGEST_STEP / reach * 0.5 ** np.arange(30):
+            weights = [w + share * step for w, step in zip(self._weights, steps, strict=True)]
+            there = Local(self._counts, here + share * change, self._noise)
+            gain = before - self._objective(there, weights)
+            if gain > -1e-10 * abs(before):
+                self._weights = weights
+                return there, gain, share > 0.4
+        return local, 0.0, False
+
+    def _improve_variances(self, local: Local) -> None:
+        explained = [1 - (self._root**2).sum(axis=1)]
+        if self._model.regional:
+            left = np.einsum("rii->ri", self._within) + np.einsum("rip,rip->ri", *[self._lent] * 2)
+            explained.append((1 - left).sum(axis=0))
+        for number, (_, variances) in enumerate(self._layers):
+            squares = ((self._weights[number] / self._scales[number]) ** 2).sum(axis=0)
+            self._sizes[number] = variances.improved(
+                self._sizes[number], squares, explained[number]
+            )
+        free = local.trust / (1 + local.trust)
+        # The smooth part uses up some of the cells' freedom, mostly where events are many.
+        used = sum(map(np.sum, explained)) * np.average(free, weights=np.sqrt(local.weights))
+        freedom = max(free.sum() - used, 0.1 * free.sum())
+        better = (np.sum(local.own**2) + self._model.noise) / (freedom + 1)
+        self._noise *= float(np.clip((better / self._noise) ** STRIDE, 1 / 30, 30))

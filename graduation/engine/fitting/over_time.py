@@ -1,0 +1,123 @@
+"""Fertility schedules that borrow from other regions and other years."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from graduation.arrays import Floats, Ints
+from graduation.engine.borrowing.fertility import pooled_model
+from graduation.engine.borrowing.panel import Panel
+from graduation.engine.borrowing.posterior import Posterior
+from graduation.engine.curves import Curve
+from graduation.engine.fitting.coordinates import inward, outward
+from graduation.engine.fitting.flexible import FLEXIBLE, Births
+from graduation.engine.fitting.multistart import CurveSetup, search
+from graduation.engine.fitting.objective import hold
+from graduation.engine.fitting.result import CurveFits
+from graduation.engine.fitting.schedules import Schedules
+from graduation.engine.fitting.small_systems import inverse
+from graduation.engine.fitting.summary import Estimates, summarise
+from graduation.engine.fitting.verdicts import Remark, Status
+from graduation.errors import InputError
+
+# The women of each age to whom a curve is fitted: tails of under half a birth cannot pin its edge.
+_WOMEN = 2000.0
+_CHUNK = 2000
+
+
+def pool_fertility(
+    schedules: Schedules,
+    *,
+    regions: ArrayLike | None = None,
+    years: ArrayLike | None = None,
+    curve: str | Curve = "flexible",
+    advance: Callable[[int], None] | None = None,
+) -> CurveFits:
+    """Graduate schedules of births together, over regions, years or both.
+
+    A common schedule moves smoothly over the years, and each region departs from it in a lasting
+    and a drifting way. How much is estimated from the evidence (Wood and Fasiolo 2017).
+
+    Parameters
+    ----------
+    schedules : Schedules, m of them, with exposures
+    regions : array (m,), optional
+        A label for each schedule.
+    years : array (m,), optional
+        At most 200 different ones. Any may be missing for any region.
+    curve : str or Curve
+        Any other than "flexible" is fitted to the pooled rates, with a covariance to match.
+    advance : callable, optional
+        Called with numbers that add up to m as the work goes on.
+
+    Returns
+    -------
+    CurveFits
+        Its standard errors are posterior ones.
+
+    Examples
+    --------
+    >>> ages, years = np.arange(15, 50), np.arange(2010, 2020)
+    >>> births = np.random.default_rng(0).poisson(40 * np.exp(-((ages - 30) / 7) ** 2), (10, 35))
+    >>> schedules = graduation.Schedules.of(ages, events=births, exposure=300)
+    >>> graduation.pool_fertility(schedules, years=years).total[:3].round(1)
+    array([1.7, 1.7, 1.7])
+    """
+    if schedules.exposure is None:
+        raise InputError("pooling rests on the Poisson likelihood.", mend="Give exposures too.")
+    panel, births = Panel.of(len(schedules), regions, years), Births.of(schedules)
+    setup = None if curve in (FLEXIBLE, FLEXIBLE.name) else CurveSetup.of(curve, None, None)
+    if np.count_nonzero(births.counts.events.sum(axis=0)) < 3:
+        raise InputError("there are births at fewer than three ages, in all the schedules.")
+    invalid = schedules.obstacles(0) == Status.INVALID_DATA
+    parts, order, waiting = [], [], []
+    fitted = panel.fit(births.counts, lambda c: pooled_model(c, births.ages, panel.years), advance)
+    with np.errstate(all="ignore"):
+        for rows, posterior, converged in fitted:
+            status = np.full(len(rows), Status.CONVERGED if converged else Status.ITERATION_LIMIT)
+            status[invalid[rows]] = Status.INVALID_DATA
+            order.append(rows)
+            waiting.append((rows, posterior, status))
+            if sum(len(each[0]) for each in waiting) > _CHUNK or sum(map(len, order)) == len(
+                invalid
+            ):
+                parts.append(_summarised(births, setup, waiting))
+                waiting = []
+    fits = CurveFits.joined(parts).take(np.argsort(np.concatenate(order)))
+    fits = replace(fits, schedules=schedules)
+    return fits if setup is None else outward(setup.curve, fits)
+
+
+def _summarised(
+    births: Births, setup: CurveSetup | None, regions: list[tuple[Ints, Posterior, Ints]]
+) -> CurveFits:
+    rows, posteriors, status = zip(*regions, strict=True)
+    births, posterior = births.take(np.concatenate(rows)), Posterior.joined(posteriors)
+    flexible = births.summarised(posterior, np.concatenate(status), pooled=True)
+    if setup is None:
+        return flexible
+    setup = inward(setup)
+    found = _nearest(setup, births.ages, births.rates(posterior), posterior)
+    found = replace(found, status=np.where(flexible.converged, found.status, flexible.status))
+    problem = setup.problem(births.schedules, "poisson")
+    fits = summarise(births.schedules, problem, "poisson", found, scale=False)
+    return replace(fits, remarks=fits.remarks | (flexible.remarks & int(Remark.NO_EVENTS)))
+
+
+def _nearest(setup: CurveSetup, ages: Floats, rates: Floats, posterior: Posterior) -> Estimates:
+    """The curves of least deviance from the rates, whose errors they inherit."""
+    pooled = Schedules.of(ages, rates, exposure=_WOMEN)
+    problem = setup.problem(pooled, "poisson")
+    found = search(setup, pooled, problem)
+    p, (lower, upper) = found.parameters, problem.bounds()
+    fitted, columns = problem.cells(p)
+    held = (p <= lower) | (p >= upper)
+    information = hold(held, p, problem.quadratic(p).information)[1]
+    pulls = np.array(columns) * problem.working_weights(fitted) * rates.T * ~held[:, None]
+    gradients = np.einsum("ijm,jnm->min", inverse(information), pulls)
+    covariance = np.moveaxis(posterior.covariance_of(gradients), 0, -1)
+    return Estimates(p, found.status, covariance, np.minimum(posterior.parameters, len(p)))

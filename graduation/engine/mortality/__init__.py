@@ -1,0 +1,1 @@
+"""Death rates in single ages from few or grouped deaths, and life tables."""

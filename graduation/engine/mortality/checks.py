@@ -1,0 +1,56 @@
+"""Modelled rates as a graduation like any other, with the same checks of the residuals."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from graduation.arrays import Bools, Floats
+from graduation.engine.smoothing import Diagnostics, Graduation, GraduationSettings
+from graduation.engine.smoothing.diagnostics import diagnose
+from graduation.engine.smoothing.linear_fit import LinearFit
+from graduation.engine.smoothing.observations import Observations
+from graduation.engine.smoothing.scales import Measurements
+
+
+class _Expected(Measurements):
+    """Counts beside those that a model expects."""
+
+    known_scale = True
+
+    def __init__(self, events: Floats, exposure: Floats, fitted: Floats) -> None:
+        rates = events / np.where(exposure > 0, exposure, np.nan)
+        super().__init__(Observations(rates, np.isnan(rates), None, events, exposure), log=True)
+        self._events, self.weights = events, np.maximum(exposure * fitted, 1e-12)
+        self.values = np.log(fitted) + (events - self.weights) / (self.weights + 1)
+
+    def residuals(self, fitted: Floats) -> tuple[Floats, Bools]:
+        return (self._events - self.weights) / np.sqrt(self.weights), self.weights >= 1
+
+
+def checks_of(
+    events: Floats, exposure: Floats, fitted: Floats, covariance: Floats, exposed: bool
+) -> Diagnostics:
+    """By cells, with the covariance of their log rates. Only true exposures allow a chi-square."""
+    problem = _Expected(events, exposure, fitted)
+    smoother = covariance * problem.weights
+    se = np.sqrt(covariance.diagonal())
+    fit = LinearFit(np.log(fitted), se, float(smoother.trace()), lambda y: y @ smoother.T)
+    checks = diagnose(problem, fit, 2)
+    return checks if exposed else replace(checks, chi_square=None)
+
+
+def surface_row(
+    events: Floats, exposure: Floats, logs: Floats, variances: Floats, settings: GraduationSettings
+) -> Graduation:
+    """One year of a Whittaker surface. `logs` are NaN at the ends that are kept apart."""
+    inner, seen = np.isfinite(logs), exposure > 0
+    with np.errstate(all="ignore"):
+        observed = np.where(seen, events / exposure, np.nan)
+        graduated = np.where(inner, np.exp(logs), observed)
+        se = np.where(
+            inner, graduated * np.sqrt(variances), np.sqrt(np.maximum(events, 1)) / exposure
+        )
+    cells = events[inner], exposure[inner], graduated[inner], np.diag(variances[inner])
+    checks = partial(checks_of, *cells, exposed=True)
+    return Graduation(observed, graduated, se, inner & ~seen, settings, (), checks, exposure)

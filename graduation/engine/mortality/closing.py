@@ -1,0 +1,106 @@
+"""Rates for every age of a life table, from those that were observed or graduated.
+
+The oldest ages follow the Methods Protocol of the Human Mortality Database, version 6.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from graduation.arrays import Bools, Floats
+from graduation.engine.curves.laws import KANNISTO
+from graduation.engine.fitting import Schedules, fit_schedules
+from graduation.engine.mortality.deaths import LAST_AGE
+from graduation.errors import InputError
+
+OLD, _LATEST_MODELLED, _FEW_DEATHS = 80, 95, 100
+_YOUNGEST_END = 70
+_FITTED_YEARS = 15
+
+
+@dataclass(frozen=True)
+class Closed:
+    """The last of the `ages` is open. `slopes` (ages, cells) are those of the log rates by the
+    logs of the observed ones, whose variances are 1 / `deaths`."""
+
+    ages: Floats
+    rates: Floats
+    slopes: Floats
+    deaths: Floats
+    note: str
+
+
+def first_modelled(schedule: Schedules) -> float:
+    """The first age from 80 with at most 100 deaths, and 95 at the latest."""
+    assert schedule.exposure is not None
+    deaths = np.nan_to_num(schedule.rates[0] * schedule.exposure[0], posinf=0)
+    few = (schedule.ages >= OLD) & (schedule.widths == 1) & (deaths <= _FEW_DEATHS)
+    return float(schedule.ages[few].min(initial=_LATEST_MODELLED))
+
+
+def closed(schedule: Schedules, graduated: Floats | None, modelled_from: float | None) -> Closed:
+    """`schedule` is one, with cells that follow each other. `graduated` replaces its rates."""
+    ages, widths, exposure = schedule.ages, schedule.widths, schedule.exposure
+    seen = schedule.observed[0]
+    rates = np.where(seen, schedule.rates[0], np.nan) if graduated is None else graduated
+    is_open, ends = ages[-1] + widths[-1] > LAST_AGE, ages + widths
+    if ends[-1] < _YOUNGEST_END:
+        cause = f"the rates end at age {ends[-1] - 1:g}, too young for the table to be closed."
+        raise InputError(cause, mend="--method mortality carries them on.")
+    lacking = ~(rates >= 0) | ((rates == 0) & (ages >= OLD))
+    lacking[-1] |= is_open and not rates[-1] > 0
+    if (young := lacking & (ends <= OLD) & (ages < ages[-1])).any():
+        cause = f"there is no rate at age {ages[young][0]:g}."
+        raise InputError(cause, mend="--method mortality fills it in.")
+    start = ages[lacking].min(initial=np.inf if is_open else ends[-1])
+    single = (widths[(ages >= OLD) & (ages < _LATEST_MODELLED)] == 1).all()
+    if graduated is None and exposure is not None and single and ages[-1] >= _LATEST_MODELLED:
+        start = min(start, modelled_from or first_modelled(schedule))
+    sizes = _survivors(rates, widths) if exposure is None else np.where(seen, exposure[0], 0)
+    deaths = np.nan_to_num(rates).clip(0) * sizes
+    if np.isinf(start):
+        note = f"The open group {ages[-1]:g}+ lives 1/m years."
+        return Closed(ages, rates, np.eye(len(ages)), deaths, note)
+    usable = seen & ~((np.arange(len(ages)) == len(ages) - 1) & is_open & (widths > 1))
+    fitted = usable & (ages >= min(OLD, ends[usable].max(initial=0) - _FITTED_YEARS))
+    return _by_kannisto(schedule, rates, sizes, deaths, fitted, start)
+
+
+def _survivors(rates: Floats, widths: Floats) -> Floats:
+    """Stand-ins for the exposures of rates alone."""
+    hazards = np.nan_to_num(rates) * widths
+    return np.asarray(1e5 * widths * np.exp(hazards / 2 - hazards.cumsum()))
+
+
+def _by_kannisto(
+    schedule: Schedules, rates: Floats, sizes: Floats, deaths: Floats, fitted: Bools, start: float
+) -> Closed:
+    old = np.arange(start, max(LAST_AGE, start) + 1)
+    part = Schedules(
+        schedule.ages[fitted],
+        schedule.widths[fitted],
+        schedule.rates[:, fitted],
+        sizes[None, fitted],
+    )
+    fit = fit_schedules(part, KANNISTO) if fitted.sum() > 2 else None
+    if fit is None or not fit.converged[0] or not fit.parameters[0, 1] > 0:
+        cause = "the deaths at the oldest ages are too few, or do not rise, to close the table."
+        raise InputError(cause, mend="--method mortality needs none.")
+    modelled, jacobian = KANNISTO.values_and_jacobian(fit.parameters[0], old)
+    middles = part.ages + (part.widths - 1) / 2
+    pulls = KANNISTO.values_and_jacobian(fit.parameters[0], middles)[1].T * sizes[fitted]
+    kept, deaths = schedule.ages < start, deaths.copy()
+    deaths[fitted & ~kept] = (fit.rates(middles)[0][0] * sizes[fitted])[~kept[fitted]]
+    slopes = np.zeros((len(old), len(rates)))
+    slopes[:, fitted] = jacobian / modelled[:, None] @ fit.covariance[0] @ pulls
+    note = (
+        f"From age {start:g} the rates are those of a Kannisto curve, fitted from age "
+        f"{part.ages[0]:g}; the open group {old[-1]:g}+ lives 1/m years."
+    )
+    return Closed(
+        np.r_[schedule.ages[kept], old],
+        np.r_[rates[kept], modelled],
+        np.vstack([np.eye(len(rates))[kept], slopes]),
+        deaths,
+        note,
+    )

@@ -1,0 +1,144 @@
+"""The rest of cohorts that are still having children, from the cohorts just before them.
+
+Each age's recent trend goes on for some years, and then stops, much as in Myrskylä, Goldstein and
+Cheng (2013). Ours is damped, and taken on the roots of the rates.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from graduation.arrays import Bools, Floats
+from graduation.engine.fitting import Schedules
+from graduation.engine.inputs import normal_quantile, row
+from graduation.engine.results import Result, result
+from graduation.errors import InputError
+
+YOUNGEST_COMPLETED = 25
+_RECENT, _TREND_YEARS, _DAMPING = 5, 6, 0.9
+_FIRST_AGE, _LAST_AGE = 17, 44
+# By the last age seen: the standard deviation of what is to come, as a share of it.
+_AGES, _SHARES = (25, 30, 35, 40), (0.30, 0.28, 0.24, 0.16)
+# A yearly change is about this share of a rate; chance is judged against it.
+_USUAL_CHANGE = 0.04
+
+
+@result
+class Completion(Result):
+    """A row for each cohort, NaN for one that lacks young ages or is too young to be completed.
+
+    `rates` is (3, cohorts, ages), and `total` and `mean_age` (cohorts, 3): the estimate, the lower
+    limit and the upper. `completed` marks the rates that were not observed. `last_age` is the last
+    that was.
+    """
+
+    cohorts: Floats
+    ages: Floats
+    level: float
+    rates: Floats
+    completed: Bools
+    last_age: Floats
+    total: Floats
+    mean_age: Floats
+
+    def _facts(self) -> dict[str, object]:
+        return {"cohorts": len(self.cohorts), "completed": int(self.completed.any(axis=1).sum())}
+
+    def _columns(self) -> dict[str, Any]:
+        columns = {"cohort": self.cohorts, "last_age": self.last_age}
+        for name, limits in (("total", self.total), ("mean_age", self.mean_age)):
+            columns |= dict(zip((name, f"{name}_lower", f"{name}_upper"), limits.T, strict=True))
+        return columns
+
+
+def complete_cohorts(
+    cohorts: ArrayLike, schedules: Schedules, *, level: float = 0.95
+) -> Completion:
+    """Complete the fertility of cohorts seen to age 25 or more; observed rates are kept.
+
+    Parameters
+    ----------
+    cohorts : array (m,)
+        Years of birth, rising.
+    schedules : Schedules, m of them
+        In single ages, with NaN at the ages that a cohort has not reached.
+    level : float
+        Of the limits.
+
+    Returns
+    -------
+    Completion
+
+    Examples
+    --------
+    >>> ages, cohorts = np.arange(15, 50), np.arange(1960, 1990)
+    >>> rates = np.tile(0.14 * np.exp(-(((ages - 30) / 7) ** 2)), (30, 1))
+    >>> rates[cohorts[:, None] + ages > 2020] = np.nan
+    >>> schedules = graduation.Schedules.of(ages, rates)
+    >>> graduation.complete_cohorts(cohorts, schedules).total[-1].round(1)
+    array([1.7, 1.4, 2.1])
+    """
+    born, ages, seen = row("the cohorts", cohorts), schedules.ages, schedules.observed
+    if len(born) != len(schedules) or not (np.diff(born) > 0).all():
+        raise InputError("the cohorts must be rising, with a schedule for each.")
+    if (schedules.widths != 1).any() or (np.diff(ages) != 1).any():
+        raise InputError("cohorts are completed in single ages, with none left out.")
+    seen = seen & (schedules.rates >= 0)
+    if not seen[:, ages >= _LAST_AGE].any():
+        cause = f"no cohort has reached {_LAST_AGE}, so there is none to learn the last ages from."
+        raise InputError(cause, mend="Include older cohorts.")
+    last = np.where(seen, ages, -np.inf).max(axis=1)
+    later = ages > last[:, None]
+    usable = (seen | later | (ages < _FIRST_AGE)).all(axis=1) & (last >= YOUNGEST_COMPLETED)
+    carried, chance = _carried(born, schedules, seen)
+    usable &= ~(later & np.isnan(carried) & (ages <= _LAST_AGE)).any(axis=1)
+    to_come, chance = np.nan_to_num(carried) * later, np.nan_to_num(chance) * later
+    rates = np.where(seen, schedules.rates, to_come)
+    share = np.interp(last, _AGES, _SHARES)[:, None]
+    reach = normal_quantile(level) * np.array([0, -1, 1])
+    with np.errstate(all="ignore"):
+        total = rates.sum(axis=1)
+        mean = rates @ ages / total
+        figures = []
+        for centre, slope in ((total, 1.0), (mean, (ages - mean[:, None]) / total[:, None])):
+            lasting = (share * to_come * slope).sum(axis=1)
+            spread = np.sqrt(lasting**2 + (chance * slope**2).sum(axis=1))
+            figures.append(centre[:, None] + np.outer(spread, reach))
+    figures[0] = np.maximum(figures[0], (total - to_come.sum(axis=1))[:, None])
+    table = np.maximum(rates + reach[:, None, None] * np.sqrt((share * to_come) ** 2 + chance), 0)
+    known = np.where(usable, 1, np.nan)[:, None]
+    return Completion(
+        born,
+        ages,
+        level,
+        table * known,
+        later & usable[:, None] & np.isfinite(carried),
+        np.where(np.isfinite(last), last, np.nan),
+        figures[0] * known,
+        figures[1] * known,
+    )
+
+
+def _carried(born: Floats, schedules: Schedules, seen: Bools) -> tuple[Floats, Floats]:
+    """Each age's rate in the cohorts after the last to reach it, and the variance of chance."""
+    carried, chance = np.full((2, *seen.shape), np.nan)
+    for age in np.flatnonzero(seen.any(axis=0)):
+        rows = np.flatnonzero(seen[:, age])[-_RECENT:]
+        x, y = born[rows] - born[rows].mean(), np.sqrt(schedules.rates[rows, age])
+        noise = 0.0 if schedules.exposure is None else 0.25 / schedules.exposure[rows, age].mean()
+        signal, squares = (_USUAL_CHANGE / 2 * y.mean()) ** 2 + 1e-30, max(x @ x, 1e-9)
+        # Among few births the slope is mostly chance, and the last rate no better than the mean.
+        slope = x @ y / squares * signal / (signal + noise / squares)
+        mean = np.sqrt(np.mean(y**2))
+        line = mean + slope * x[-1]
+        level = line + (y[-1] - line) * signal / (signal + noise)
+        later = born > born[rows[-1]]
+        years = (born[later] - born[rows[-1]]).clip(max=_TREND_YEARS)
+        change = slope * _DAMPING * (1 - _DAMPING**years) / (1 - _DAMPING)
+        carried[later, age] = np.maximum(level + change, 0) ** 2
+        # Chance is in the estimate, and once more in the births to come.
+        chance[later, age] = 8 * noise * mean**2
+    return carried, chance

@@ -1,0 +1,75 @@
+"""Future curves from past ones alone, by ARIMA forecasts of their parameters."""
+
+import numpy as np
+
+from graduation.arrays import Floats
+from graduation.engine.arima import ArimaFit, ConstantSeriesError, fit_arima
+from graduation.engine.curves import Curve
+from graduation.engine.inputs import normal_quantile
+from graduation.engine.projection.result import Projection
+from graduation.engine.projection.transforms import SKEW_LIMITS, plain, transformed
+from graduation.engine.projection.years import FEWEST_YEARS, yearly
+from graduation.errors import InputError
+
+_LEVEL = ((0, 1, 1), False)
+# Only the mean age has kept a trend for decades; one in the total would be carried on wrongly.
+_MODELS = ([_LEVEL], [((0, 1, 1), True), ((1, 1, 1), False)], [_LEVEL], [_LEVEL])
+
+
+def project_parameters(
+    when: Floats, values: Floats, ahead: int, family: Curve, level: float
+) -> Projection:
+    reach = normal_quantile(level) * np.array([0, -1, 1])
+    grid, past, filled = yearly(when, transformed(family, values))
+    steps = ahead + round(when[-1] - grid[-1])
+    parts = [_forecast(series, models, steps) for series, models in zip(past, _MODELS, strict=True)]
+    centre, se, errors = (np.column_stack(part) for part in zip(*parts, strict=True))
+    centre, se = centre[-ahead:], se[-ahead:]
+    units = errors / np.maximum(np.linalg.norm(errors, axis=0), 1e-300)
+    return Projection(
+        family,
+        level,
+        when[-1] + np.arange(1.0, ahead + 1),
+        plain(family, centre),
+        np.exp(centre[:, :1] + se[:, :1] * reach),
+        centre[:, 1:2] + se[:, 1:2] * reach,
+        (float(grid[0]), float(grid[-1])),
+        filled,
+        centre,
+        se,
+        units.T @ units,
+    )
+
+
+def refuse_gamma_parameters(values: Floats) -> None:
+    """A curve's mode stays beside its mean: in the last two columns for Hadwiger's, and in the
+    second and the last for gamma."""
+    if len(values) < FEWEST_YEARS or (values[:, 1:3] <= 0).any():
+        return
+    gaps = {"hadwiger": values[:, 3] - values[:, 2], "gamma": values[:, 1] - values[:, 3]}
+    deviations = {"hadwiger": np.sqrt(values[:, 1]), "gamma": np.sqrt(values[:, 2])}
+    possible = {n: np.median(np.abs(gaps[n]) / deviations[n]) < SKEW_LIMITS[n] + 0.01 for n in gaps}
+    steadier = 1.5 * gaps["gamma"].std() + 1e-9 < gaps["hadwiger"].std()
+    if possible["gamma"] and (steadier or not possible["hadwiger"]):
+        raise InputError(
+            "these look like the parameters of gamma curves, and no curve is named.",
+            mend='Give the CurveFits themselves, or say curve="gamma" or curve="hadwiger".',
+        )
+
+
+def _forecast(
+    series: Floats, models: list[tuple[tuple[int, int, int], bool]], steps: int
+) -> tuple[Floats, Floats, Floats]:
+    """The mean over the models of the forecasts, their standard errors and the past errors."""
+    try:
+        fits: list[ArimaFit] = [
+            fit_arima(series, order, constant=drift, method="ml") for order, drift in models
+        ]
+    except ConstantSeriesError:
+        line = series[-1] + (series[-1] - series[-2]) * np.arange(1, steps + 1)
+        return line, np.zeros(steps), np.zeros(len(series) - 1)
+    forecasts = [fit.forecast(steps) for fit in fits]
+    values = np.array([forecast.values for forecast in forecasts])
+    variance = np.mean([forecast.se**2 for forecast in forecasts], axis=0) + values.var(axis=0)
+    errors = np.mean([fit.forecast_errors for fit in fits], axis=0)
+    return values.mean(axis=0), np.sqrt(variance), errors

@@ -1,0 +1,28 @@
+"""The stretch of past years on which a projection rests."""
+
+import numpy as np
+
+from graduation.arrays import Floats
+from graduation.errors import InputError
+
+FEWEST_YEARS = 10
+MOST_YEARS_AHEAD = 100
+LONGEST_GAP = 5
+_FEWEST_KNOWN = 7
+
+
+def yearly(years: Floats, series: Floats) -> tuple[Floats, Floats, Floats]:
+    """Every year of the latest stretch, the series (k, years) on them, and the years filled in."""
+    known = np.flatnonzero(np.isfinite(series).all(axis=0))
+    breaks = np.flatnonzero(np.diff(years[known]) > LONGEST_GAP + 1)
+    known = known[breaks[-1] + 1 :] if breaks.size else known
+    # A year or two that could not be fitted count, if the table has them.
+    given = np.count_nonzero(np.abs(years[:, None] - years[known]).min(axis=1, initial=9) <= 2)
+    if given < FEWEST_YEARS or len(known) < _FEWEST_KNOWN:
+        raise InputError(
+            f"only {len(known)} years have a fitted curve, without a long gap between them.",
+            mend=f"A projection needs at least {FEWEST_YEARS}.",
+        )
+    grid = np.arange(years[known[0]], years[known[-1]] + 1)
+    filled = np.array([np.interp(grid, years[known], row[known]) for row in series])
+    return grid, filled, np.setdiff1d(grid, years[known])

@@ -1,0 +1,83 @@
+"""A table's series as the arrays that the engine takes."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from graduation.arrays import Floats, Ints
+from graduation.engine.fitting import Schedules
+from graduation.engine.mortality.conventions import central_rates
+from graduation.engine.mortality.deaths import LAST_AGE
+from graduation.errors import InputError, LimitError
+from graduation.tables.series import SeriesSet
+from graduation.tables.shape.labels import group_numbers, ranks_of
+
+MOST_CELLS = 40_000_000
+
+
+def as_schedules(found: SeriesSet, age_offset: float = 0.0) -> Schedules:
+    """One row for each series, and one column for each age or age group that any of them has."""
+    rows = found.rows
+    ages, widths = rows.x, rows.width
+    cell = group_numbers([ranks_of(ages), ranks_of(widths)], len(ages))
+    shape = (len(found), int(cell.max()) + 1)
+    if shape[0] * shape[1] > MOST_CELLS:
+        cause = f"schedules times different ages pass the limit of {MOST_CELLS:,}."
+        raise LimitError(cause, file=found.file, mend="Fit a part at a time with --where.")
+    series = np.repeat(np.arange(len(found)), np.diff(found.starts))
+    cell_ages, cell_widths = np.empty((2, shape[1]))
+    cell_ages[cell], cell_widths[cell] = ages + age_offset, widths
+
+    def table(values: Floats | None) -> Floats | None:
+        if values is None:
+            return None
+        cells = np.full(shape, np.nan)
+        cells[series, cell] = values
+        # A negative number is what makes the engine refuse a schedule.
+        cells[list(found.faults)] = -1
+        return cells
+
+    rates = table(rows.y) if rows.events is None else None
+    events, exposure = table(rows.events), table(rows.exposure)
+    try:
+        return Schedules.of(cell_ages, rates, events=events, exposure=exposure, widths=cell_widths)
+    except InputError as error:
+        raise error.at(found.file) from None
+
+
+def as_deaths(found: SeriesSet) -> SeriesSet:
+    """With central rates in place of probabilities, and open groups that reach the end of life."""
+    rows, last = found.rows, found.starts[1:] - 1
+    is_open = rows.open_end > 0
+    if not is_open.any() and found.ends_in_open_group:
+        is_open[last] = True
+        found.account.note(
+            found.file, f"age {rows.x[last].max():g} is taken to hold all who are older."
+        )
+    rates = rows.y.copy()
+    if found.of_probabilities:
+        for series in found:
+            own = series.rows
+            central = central_rates(own.x, own.width, own.y, found.sex_of(series.index))
+            rates[found.starts[series.index] : found.starts[series.index + 1]] = central
+        rates[is_open & (rows.x < LAST_AGE)] = np.nan
+        found.account.note(found.file, "the probabilities of dying are turned into central rates.")
+    widths = np.where(is_open, np.maximum(LAST_AGE + 1 - rows.x, 1), rows.width)
+    return replace(
+        found, rows=replace(rows, y=rates, width=widths, open_end=is_open.astype(np.int64))
+    )
+
+
+def exposure_by_age(found: SeriesSet, indices: Ints) -> Floats | None:
+    """For these series, in single ages from the table's first, if the exposures were that fine."""
+    if (finer := found.finer) is None:
+        return None
+    order = np.argsort(finer.cells, kind="stable")
+    cells, first = finer.cells[order], found.rows.x.min()
+    table = np.full((len(indices), int(max(finer.ages.max() - first, 0)) + 1), np.nan)
+    for row, index in zip(table, indices, strict=True):
+        own = finer.cells_of_rows[found.starts[index] : found.starts[index + 1]]
+        ranges = zip(np.searchsorted(cells, own), np.searchsorted(cells, own, "right"), strict=True)
+        places = order[np.concatenate([np.arange(*each) for each in ranges])]
+        row[(finer.ages[places] - first).astype(int)] = finer.exposure[places]
+    return table

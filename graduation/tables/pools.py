@@ -1,0 +1,130 @@
+"""Which series borrow from each other, and the region and the year of each."""
+
+import re
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from graduation.arrays import Floats, Ints
+from graduation.errors import InputError
+from graduation.tables.cells.categories import is_total
+from graduation.tables.cells.dates import YEARS, years_in
+from graduation.tables.cells.names import role_of
+from graduation.tables.cells.statements import names_cohorts
+from graduation.tables.printable import quoted
+from graduation.tables.series import SeriesSet
+
+
+def pool_columns(option: str | None) -> tuple[str, ...]:
+    return tuple(name.strip() for name in (option or "").split(",") if name.strip())
+
+
+def numbered_apart_from(found: SeriesSet, columns: tuple[str, ...]) -> Ints:
+    """A number for each series, shared by those that differ only in these columns.
+
+    A column that says the same as one of them, as a region's code does, goes with it.
+    """
+    kept = list(_others(found, columns).values())
+    numbers: dict[tuple[str, ...], int] = {}
+    keys = zip(*kept, strict=True) if kept else [()] * len(found)
+    return np.array([numbers.setdefault(key, len(numbers)) for key in keys])
+
+
+def _others(found: SeriesSet, columns: tuple[str, ...]) -> dict[str, tuple[str, ...]]:
+    labels = list(zip(*found.labels, strict=True))
+    named = [labels[found.by_index(name)] for name in columns]
+    every = zip(found.by, labels, strict=True) if labels else ()
+    return {name: own for name, own in every if not any(_is_twin(own, other) for other in named)}
+
+
+def _is_twin(one: tuple[str, ...], other: tuple[str, ...]) -> bool:
+    return one is other or 1 < len(set(one)) == len(set(other)) == len(
+        {*zip(one, other, strict=True)}
+    )
+
+
+def holds_years(found: SeriesSet, column: str) -> bool:
+    """By its name; or by its values, unless it is named as a place."""
+    role, labels = role_of(column), found.labels_by_column[column]
+    if role is not None:
+        return role == "time"
+    return all(re.fullmatch(YEARS, label) for label in labels)
+
+
+def years_of(found: SeriesSet, column: str) -> Floats:
+    """Each series' year; of a run of years, the middle."""
+    place = found.by.index(column)
+    middles = {}
+    for label in found.labels_by_column[column]:
+        years = years_in(label)
+        if not years and not (label.isdecimal() and len(label) < 5):
+            index = next(i for i, labels in enumerate(found.labels) if labels[place] == label)
+            line = f"line {found.rows.line[found.starts[index]]}"
+            mend = "Leave it out with --where."
+            raise InputError(
+                f"{quoted(label)} is not a year.", file=found.file, place=line, mend=mend
+            )
+        middles[label] = (years[0] + years[-1]) / 2 if years else float(label)
+    return np.array([middles[labels[place]] for labels in found.labels])
+
+
+def cohort_column(found: SeriesSet) -> str | None:
+    return next((name for name in found.by if names_cohorts(name)), None)
+
+
+@dataclass(frozen=True)
+class Pooling:
+    """`pools` holds the series of each pool. `regions` and `years` are by series, or None."""
+
+    pools: list[Ints]
+    regions: Ints | None
+    years: Floats | None
+    region_columns: tuple[str, ...]
+    year_column: str | None
+    other_columns: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    @classmethod
+    def of(cls, found: SeriesSet, names: tuple[str, ...]) -> Self:
+        columns = tuple(dict.fromkeys(found.by[found.by_index(name)] for name in names))
+        dated = [name for name in columns if holds_years(found, name)]
+        dated = [name for name in dated if role_of(name)] or dated
+        if len(dated) > 1:
+            cause = f"{dated[0]} and {dated[1]} both seem to hold years."
+            raise InputError(cause, file=found.file, mend="Name one of them in --pool.")
+        places = tuple(name for name in columns if name not in dated)
+        indices = [found.by.index(name) for name in places]
+        keys = ["\0".join(labels[index] for index in indices) for labels in found.labels]
+        pools = numbered_apart_from(found, columns)
+        order = np.argsort(pools, kind="stable")
+        warnings = [
+            f"{name} {label} is pooled as if it were a region of its own; leave it out with "
+            "--where, or the intervals will be too narrow."
+            for name in places
+            for label in found.labels_by_column[name]
+            if is_total(label) and len(found.labels_by_column[name]) > 1
+        ]
+        if np.bincount(pools).max() == 1:
+            warnings.append("Each pool holds one series, so there is nothing to borrow from.")
+        return cls(
+            np.split(order, np.flatnonzero(np.diff(pools[order])) + 1),
+            np.unique(keys, return_inverse=True)[1] if places else None,
+            years_of(found, dated[0]) if dated else None,
+            places,
+            dated[0] if dated else None,
+            tuple(_others(found, columns)),
+            tuple(warnings),
+        )
+
+    def labels_of(self, rows: Ints) -> dict[str, Any]:
+        """As the engine's keyword arguments."""
+        labels = {"regions": self.regions, "years": self.years}
+        return {name: values[rows] for name, values in labels.items() if values is not None}
+
+    @property
+    def words(self) -> str:
+        parts = [f"{', '.join(self.region_columns)} (regions)"] * bool(self.region_columns)
+        return "pooled over " + " and ".join(
+            parts + [f"{self.year_column} (years)"] * bool(self.year_column)
+        )
