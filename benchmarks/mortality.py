@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 
@@ -18,25 +19,27 @@ _FILES = {
     "Australia": ("layouts/hmd_AUS_Deaths_1x1.txt", "layouts/hmd_AUS_Exposures_1x1.txt"),
     "Sweden": ("real/mortality_sweden_counties.csv",),
 }
-# Constants are set on the first; the second is for the figures that are reported.
+_DENMARK = Path(__file__).parents[1] / "sample_data/denmark_mortality.csv"
+# Constants are set on the first; the second is reported; the third had no part in any choice.
 DEVELOPMENT = {"UK": (1965, 1977, 1984, 1997, 2004, 2013)}
 REPORTED = {"UK": (1970, 1990, 2010), "Australia": (1980, 2000, 2019)}
+KEPT_ASIDE = {"Denmark": (2010, 2011, 2012)}
 
 
 @cache
 def tables(country: str) -> dict[tuple[str, int, str], Floats]:
-    """Deaths and exposures at ages 0-99, by region, year and sex."""
-    files = tuple(str(shared(name)) for name in _FILES[country])
+    """Deaths and exposures at all ages, by region, year and sex."""
+    files = tuple(str(shared(name)) for name in _FILES.get(country, ())) or (str(_DENMARK),)
     found = {}
     for series in read_series(TableRequest(files), GRADUATION):
         group = {name.lower(): label for name, label in series.group.items()}
         key = group.get("population", country), int(group["year"]), group["sex"].lower()
-        found[key] = np.nan_to_num([series.rows.events[:100], series.rows.exposure[:100]])
+        found[key] = np.nan_to_num([series.rows.events, series.rows.exposure])
     return found
 
 
-def schedule(country: str, year: int, sex: str) -> Floats:
-    return sum(table for key, table in tables(country).items() if key[1:] == (year, sex))
+def schedule(country: str, year: int, sex: str, ages: int = 100) -> Floats:
+    return sum(table[:, :ages] for key, table in tables(country).items() if key[1:] == (year, sex))
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,11 @@
 """Mortality around a shape, over years and regions, and from groups, on deaths that were left out.
 
-The constants were set on other years and seeds of the UK, and on Sweden. Australia's own deaths had
-no part in that, so it is reported apart.
+The constants were set on other years and seeds of the UK and Australia, and on Sweden. Denmark had
+no part in that, and is reported apart.
 """
 
 import tempfile
+from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
@@ -56,32 +57,29 @@ def judge(what: str, found: list[Floats], e0: list[Floats], target: float) -> No
     verdict(f"{what}: cover", in_words(cover), "90% each", min(cover.values()) >= 0.9)
 
 
-def alone() -> None:
-    standards = {
-        (country, sex): as_schedules(
-            *sum(schedule(other, year, sex) for year in range(last - 9, last + 1))
-        )
-        for country, other, last in (("UK", "Australia", 2020), ("Australia", "UK", 2013))
-        for sex in SEXES
-    }
+def standard_for(country: str, year: int, sex: str) -> Schedules:
+    """The other country's last ten years, as they would have been known at the time."""
+    other, last = ("Australia", year) if country == "UK" else ("UK", min(year, 2013))
+    return as_schedules(*sum(schedule(other, each, sex) for each in range(last - 9, last + 1)))
+
+
+def alone(years: dict[str, tuple[int, ...]]) -> None:
     for size, targets in ALONE.items():
-        cases = list(mortality.thinned_schedules(mortality.REPORTED, size, 10, SEED))
+        cases = defaultdict(list)
+        for *key, case in mortality.thinned_schedules(years, size, 10, SEED):
+            cases[tuple(key)].append(vars(case).values())
         for with_standard, target in enumerate(targets):
-            found, e0 = {"UK": [], "Australia": []}, []
-            for (country, sex), standard in standards.items():
-                own = [vars(case).values() for c, _, s, case in cases if (c, s) == (country, sex)]
+            found, e0 = [], []
+            for key, own in cases.items():
                 case = Thinned(*map(np.array, zip(*own, strict=True)))
-                data = as_schedules(case.deaths, case.exposure)
-                fits = graduate_mortality(data, standard=standard if with_standard else None)
-                found[country].append(scores(fits, case))
+                standard = standard_for(*key) if with_standard else None
+                fits = graduate_mortality(
+                    as_schedules(case.deaths, case.exposure), standard=standard
+                )
+                found.append(scores(fits, case))
                 e0.append(expectancies(fits, case))
-            judge(
-                f"{size:,}, {'a' if with_standard else 'no'} standard",
-                found["UK"] + found["Australia"],
-                e0,
-                target,
-            )
-            print(f"        Australia alone: RMSE {summary(found['Australia'])[0]:.4f}")
+            what = f"{' and '.join(years)}, {size:,}, {'a' if with_standard else 'no'} standard"
+            judge(what, found, e0, target)
 
 
 def surfaces() -> None:
@@ -103,7 +101,7 @@ def counties() -> None:
     rng, tables, e0 = np.random.default_rng(SEED), mortality.tables("Sweden"), []
     for sex in SEXES * 2:
         keys = [key for key in tables if key[2] == sex]
-        table = np.stack([tables[key] for key in keys], axis=1)
+        table = np.stack([tables[key][:, :100] for key in keys], axis=1)
         case = Thinned.of(table, 10_000 / table[1].sum(axis=1, keepdims=True), rng)
         regions, years, _ = zip(*keys, strict=True)
         fits = graduate_mortality(
@@ -120,7 +118,9 @@ def counties() -> None:
 def groups() -> None:
     firsts, rng, found, e0 = np.r_[0, 1, 5:90:5], np.random.default_rng(SEED), [], []
     for country, years in mortality.REPORTED.items():
-        table = np.stack([schedule(country, year, sex) for year in years for sex in SEXES], axis=1)
+        table = np.stack(
+            [schedule(country, y, sex, 111) for y in years for sex in SEXES * 5], axis=1
+        )
         case = Thinned.of(table, 0.5, rng)
         deaths, exposure = (
             np.add.reduceat(a, firsts, axis=1) for a in (case.deaths, case.exposure)
@@ -129,6 +129,7 @@ def groups() -> None:
             firsts, events=deaths, exposure=exposure, widths=np.diff([*firsts, 111])
         )
         fits = graduate_mortality(data)
+        case = Thinned(*(each[:, :100] for each in vars(case).values()))
         found.append(scores(fits, case))
         e0.append(expectancies(fits, case))
     judge("abridged groups", found, e0, 0.045)
@@ -190,5 +191,7 @@ def country() -> None:
 
 
 if __name__ == "__main__":
-    for part in (alone, surfaces, counties, groups, speed, country):
+    alone(mortality.REPORTED)
+    alone(mortality.KEPT_ASIDE)
+    for part in (surfaces, counties, groups, speed, country):
         part()

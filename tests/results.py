@@ -9,6 +9,9 @@ YEARS = np.arange(2000.0, 2012)
 WOMEN = np.full((len(YEARS), len(AGES)), 4000.0)
 _BELLS = 0.13 * np.exp(-(((AGES - 29 - 0.1 * (YEARS[:, None] - 2000)) / 7.5) ** 2))
 BIRTHS = np.random.default_rng(1).poisson(WOMEN * _BELLS * (1 + (AGES - 30) / 60)).astype(float)
+DEATHS = graduation.Schedules.of(
+    AGES + 50, events=np.ones((3, 1)) * np.rint(1.1**AGES), exposure=300
+)
 WALK = np.random.default_rng(2).normal(size=60).cumsum()
 
 
@@ -28,6 +31,18 @@ def calls():
             [[fits, graduation.fit_schedules(schedules(), "gamma")]],
             {"pools": YEARS // 4},
         ),
+        "complete_cohorts": (
+            [
+                YEARS,
+                graduation.Schedules.of(
+                    AGES, np.where(YEARS[:, None] + AGES < 2051, _BELLS, np.nan)
+                ),
+            ],
+            {},
+        ),
+        "graduate_mortality": ([DEATHS], {"years": YEARS[:3]}),
+        "life_table": ([DEATHS], {"graduated": DEATHS.rates[1]}),
+        "pool_fertility": ([schedules()], {"years": YEARS}),
         "custom_curve": ([line, ["a", "b"]], {}),
         "fit_1974": ([AGES, BIRTHS[0] / WOMEN[0], WOMEN[0]], {}),
         "fit_arima": ([WALK], {"period": 1}),

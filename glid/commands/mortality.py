@@ -122,15 +122,17 @@ class MortalityOf:
         warnings, notes, rows = [], [], series.rows
         if shape == "free":
             warnings.append(
-                "The deaths contradict the usual shape of human mortality, as one cause or "
-                "a chosen "
-                "group may. They are smoothed with no shape; a --standard like them would "
-                "do better."
+                "The deaths contradict the usual shape of human mortality, as those of one cause "
+                "or of a crisis do. The rates follow them only where they are many; give a "
+                "--standard that is like them."
             )
         elif shape == "human" and self._standard is not None:
             notes.append(
                 "The standard is far from these deaths, and the general shape counts for more."
             )
+        if self._standard is not None and len(self._standard) > 1:
+            chosen = self._standard.group(self._standard_row(series.index))
+            notes.append(f"The standard is that of {group_title(chosen)}.")
         if rows.exposure is not None and not self._pooling:
             deaths = np.nansum(rows.y * rows.exposure)
             if deaths < _FEW_DEATHS:

@@ -56,7 +56,7 @@ def command(
     \b
     Examples:
       glid lifetable sample_data/denmark_mortality.csv
-      glid lifetable sample_data/denmark_mortality.csv --where year=2012 --where sex=male
+      glid lifetable sample_data/denmark_mortality.csv --where year=2012 --details
       glid lifetable sample_data/denmark_mortality.csv --method none --csv
     """
     borrowing = Borrowing(**options)

@@ -4,6 +4,7 @@ from dataclasses import fields, replace
 from typing import Any, get_args
 
 import click
+from click.core import ParameterSource
 
 from glid.commands.borrowing_options import Borrowing, borrowing_options, load_deaths
 from glid.commands.smooth.analysis import Smoothed
@@ -40,6 +41,7 @@ _MOST_KEPT_FOR_PLOTS = 2_000
 @click.option(
     "--method",
     type=click.Choice([*get_args(Method), "mortality"]),
+    default="average",
     help="A moving average (the default), Whittaker-Henderson, a blend of both; or around the "
     "shape of human mortality, for few deaths and for age groups.",
 )
@@ -91,7 +93,7 @@ _MOST_KEPT_FOR_PLOTS = 2_000
 @borrowing_options
 @table_options("x", "y", "events", "exposure", "weights")
 @output_options()
-def command(table: TableRequest, output: Output, method: str | None, **options: Any) -> None:
+def command(table: TableRequest, output: Output, method: str, **options: Any) -> None:
     """Graduate values, or rates from events and exposures, ends and gaps included.
 
     Any of -a, -G and -z that is left out is chosen from the data, and the choice is printed.
@@ -106,7 +108,9 @@ def command(table: TableRequest, output: Output, method: str | None, **options: 
       glid smooth sample_data/airline.csv --main henderson13 --tails musgrave
     """
     borrowing = Borrowing(*(options.pop(field.name) for field in fields(Borrowing)))
-    request = prepare(SmoothOptions(borrowing.method(method, "average"), borrowing, **options))
+    asked = click.get_current_context().get_parameter_source("method") != ParameterSource.DEFAULT
+    method = borrowing.method(method if asked else None, method)
+    request = prepare(SmoothOptions(method, borrowing, **options))
     if request.warning:
         warn(request.warning)
     table, mortality = borrowing.with_pools(table), request.options.method == "mortality"

@@ -9,7 +9,7 @@ from glid.commands.mortality import MortalityOf
 from glid.commands.smooth.analysis import Smoothed, refuse_unequal_groups
 from glid.commands.smooth.defaults import Plan
 from graduation.arrays import Floats, Ints
-from graduation.engine.borrowing.panel import Panel
+from graduation.engine.borrowing.region_years import RegionYears
 from graduation.engine.mortality.checks import surface_row
 from graduation.engine.mortality.conventions import probabilities, years_lived
 from graduation.engine.mortality.surface import whittaker_surface
@@ -84,7 +84,7 @@ class WhittakerSurfaces:
         every = [self._found[index] for index in indices]
         for series in every:
             refuse_unequal_groups(series)
-        Panel.of(len(years), None, years)
+        RegionYears.of(len(years), None, years)
         x, times = _grid(np.concatenate([series.rows.x for series in every])), _grid(years)
         if len(x) * len(times) > _MOST_CELLS:
             raise LimitError(f"the surface passes the limit of {_MOST_CELLS:,} cells.")

@@ -3,6 +3,7 @@
 from glid.commands.smooth.analysis import Smoothed
 from glid.commands.smooth.request import SmoothRequest
 from glid.commands.smooth.wording import failed_checks, method_words, settings_words
+from graduation.engine.smoothing.diagnostics import LEVEL
 from graduation.terminal.messages import note, warn, warn_of_many
 from graduation.terminal.output import Output
 
@@ -40,4 +41,6 @@ class Remarks:
         for verdict, titles in self._failed.items():
             which = "; ".join(titles[:3]) + " ..." * (len(titles) > 3)
             share = f" So in {len(titles):,} of {self._count:,} series ({which})."
+            chance = len(titles) <= LEVEL * self._count + 2 * (LEVEL * self._count) ** 0.5
+            share += " Chance alone fails about as many." * (chance and self._count >= 10)
             warn(verdict + share * (self._count > 1))

@@ -3,6 +3,7 @@
 The constants were set on the development part of the benchmarks.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import Literal, NamedTuple
@@ -18,15 +19,16 @@ from graduation.engine.borrowing.surface import Model
 
 Shape = Literal["human", "standard", "free"]
 
+# The rate that comes with adulthood, mostly from accidents.
+_ADULT = 0.00042
 _NOISE = 0.015**2
 _NEGLIGIBLE = 1.5e-4
-# The sizes of broad and of fine bends, each next to the one before it.
+# The sizes of broad and of fine bends, each next to the one before it; and a coarser choice.
 _BENDS = [
     (broad, fine) for broad, way in ((0.5, 1), (1, -1), (2, 1)) for fine in (0.25, 0.5, 1, 2)[::way]
 ]
-# Prior odds against the modern human shape: of a standard that is near or far, of the shape of a
-# century ago, and of each prior with no shape.
-_NEAR, _FAR, _OLD, _FREE = 3.0, 4.0, 0.15, 0.02
+_FEW_BENDS = [(1, 0.5), (1, 1.5), (2.5, 1.5), (2.5, 0.5)]
+_FREE_ODDS = 0.003
 # How many modes of age a surface has: fixed ones, moving ones, and those of a single year's shock.
 _FIXED, _MOVING, _SHOCKED = 48, 18, 6
 _REGIONAL = 12
@@ -36,11 +38,17 @@ def human_shape(ages: Floats) -> Floats:
     """Log rates of a modern population: childhood, the step at adulthood, and ageing."""
     childhood = np.where(ages < 1, 0.004, 0.00035 * np.maximum(ages, 1) ** -0.7)
     ageing = 0.62 * np.exp(0.112 * (ages - 100))
-    return np.asarray(np.log(childhood + _adulthood(ages) + ageing / (1 + 0.35 * ageing)))
+    return np.asarray(np.log(childhood + _ADULT * _adulthood(ages) + ageing / (1 + 0.35 * ageing)))
 
 
 def _adulthood(ages: Floats) -> Floats:
-    return 0.00042 / (1 + np.exp((16.5 - ages) / 1.4))
+    """From 0 in childhood to 1 by the age of 20."""
+    return 1 / (1 + np.exp((16 - ages) / 1.15))
+
+
+def _youth(ages: Floats, peak: float, width: float) -> Floats:
+    """A hump that begins as suddenly as adulthood does."""
+    return np.asarray(_hump(ages, peak, width) * _adulthood(ages) ** 0.7)
 
 
 def _hump(ages: Floats, peak: float, width: float) -> Floats:
@@ -52,65 +60,110 @@ def _warped(ages: Floats) -> Floats:
     return np.log(ages + 10)
 
 
-class Candidate(NamedTuple):
+class NamedPrior(NamedTuple):
     shape: Shape
     prior: Prior
 
 
-def candidates(ages: Floats, standard: Floats | None) -> list[Candidate]:
+def candidates(ages: Floats, standard: Floats | None) -> list[NamedPrior]:
     """Around the standard's log rates if there is one, around the human shape, and around none."""
     found = list(_without_standard(ages[0], len(ages)))
     if standard is not None:
         around = _around_standard(ages[0], len(ages))
-        found[:0] = (Candidate("standard", replace(prior, shape=standard)) for prior in around)
+        found[:0] = (NamedPrior("standard", replace(prior, shape=standard)) for prior in around)
     return found
 
 
-def _around(shape: Floats, ages: Floats, doubt: float, odds: float, *more: Floats) -> list[Prior]:
-    """The usual ways to differ from a shape, and bends of several sizes, all scaled by `doubt`."""
-    usual = [
-        0.3 * (ages - 70) / 50,
-        0.5 * _adulthood(ages) / np.exp(human_shape(ages)),
-        0.3 / (1 + np.exp((ages - 10) / 4)),
-        0.35 * (ages < 1),
+class _Ways(NamedTuple):
+    """The main ways in which log death rates differ. They differ least among the oldest."""
+
+    everywhere: Floats
+    level: Floats
+    era: Floats
+    sex: Floats
+
+    @classmethod
+    def at(cls, ages: Floats) -> "_Ways":
+        level = np.tanh(np.maximum(105 - ages, 0) / 24)
+        sex = 0.5 * level + 0.8 * _youth(ages, 24, 0.45) - 0.25 * np.exp(-ages / 10)
+        return cls(np.ones(len(ages)), level, np.exp(-ages / 22) + 0.25 * level, sex)
+
+
+def _around(
+    shape: Floats,
+    ages: Floats,
+    odds: float,
+    spreads: tuple[float, float, float, float],
+    doubt: float,
+    bends: Sequence[tuple[float, float]],
+) -> list[Prior]:
+    """`spreads` are standard deviations along the main ways; `doubt` scales all lesser ones.
+
+    A spread above 1 everywhere leaves the level free, as for insured lives or a wrong unit.
+    """
+    main = np.array(spreads)[:, None] * _Ways.at(ages)
+    # Where mortality is high, it is most so among the young.
+    main[1] += 0.6 * spreads[2] * _Ways.at(ages).era
+    lesser = [
+        0.25 * _ADULT * _adulthood(ages) / np.exp(human_shape(ages)),
+        0.22 / (1 + np.exp((ages - 10) / 4)),
+        0.25 * (ages < 1),
     ]
-    ways = np.array(
-        [*(doubt * way for way in usual), 0.27 * doubt**0.4 * _hump(ages, 20, 0.25), *more]
-    )
-    wide, narrow = (
-        (0.3 * doubt) ** 2 * matern(ages, 40),
-        (0.1 * doubt) ** 2 * matern(_warped(ages), 0.35),
-    )
+    ways = np.vstack([main, doubt * np.array(lesser), 0.28 * doubt**0.3 * _youth(ages, 19, 0.27)])
+    wide = (0.2 * doubt) ** 2 * matern(ages, 40)
+    narrow = (0.1 * doubt) ** 2 * matern(_warped(ages), 0.35)
+    chances = np.exp(-((np.log(bends) / [0.7, 1]) ** 2).sum(axis=1) / 2)
     return [
         Prior(
             shape,
-            factor_of(4 + ways.T @ ways + broad**2 * wide + fine**2 * narrow, _NEGLIGIBLE),
+            factor_of(ways.T @ ways + broad**2 * wide + fine**2 * narrow, _NEGLIGIBLE),
             _NOISE,
-            np.log(odds) - ((np.log(broad) / 0.7) ** 2 + np.log(fine) ** 2) / 2,
+            np.log(odds * chance),
+            anchored=spreads[0] < 1,
         )
-        for broad, fine in _BENDS
+        for (broad, fine), chance in zip(bends, chances / chances.sum(), strict=True)
     ]
 
 
 @lru_cache(maxsize=4)
 def _around_standard(first: float, count: int) -> tuple[Prior, ...]:
+    """Near it; far from it; and like it at quite another level."""
     ages = np.linspace(first, first + count - 1, count)
-    return (*_around(0 * ages, ages, 0.4, _NEAR), *_around(0 * ages, ages, 1.0, _FAR)[5::2])
+    return (
+        *_around(0 * ages, ages, 3.0, (0.08, 0.2, 0.3, 0.12), 0.6, _BENDS),
+        *_around(0 * ages, ages, 0.5, (0.13, 0.4, 0.8, 0.38), 1.0, _FEW_BENDS),
+        *_around(0 * ages, ages, 0.2, (2.0, 0.4, 0.3, 0.1), 0.6, _FEW_BENDS[1:3]),
+    )
 
 
 @lru_cache(maxsize=4)
-def _without_standard(first: float, count: int) -> tuple[Candidate, ...]:
+def _without_standard(first: float, count: int) -> tuple[NamedPrior, ...]:
+    """Today's mortality; that of a century ago; any other of humans; and any smooth curve."""
     ages = np.linspace(first, first + count - 1, count)
-    # How much higher mortality was a century ago: the more, the younger.
-    era = 1 - ages / 105 + 0.3 * np.exp(-ages / 8) * (ages >= 1)
-    modern = _around(human_shape(ages), ages, 1.0, 1.0)
-    old = _around(human_shape(ages) + 2 * era, ages, 1.0, _OLD, era)
-    found = [Candidate("human", prior) for prior in (*modern, *old[::-1])]
+    shape, (_, level, era, _) = human_shape(ages), _Ways.at(ages)
+    human = [
+        *_around(shape + 0.05 * era, ages, 1.0, (0.13, 0.3, 0.28, 0.38), 1.0, _BENDS),
+        *_around(shape + 2 * era + 0.4 * level, ages, 0.1, (0.13, 0.4, 1.0, 0.38), 1.3, _FEW_BENDS),
+        *_around(shape + 0.5 * era, ages, 0.05, (2.0, 0.4, 1.0, 0.38), 1.4, _FEW_BENDS[1:3]),
+    ]
+    found = [NamedPrior("human", prior) for prior in human]
     line = np.array([np.full(count, 3.0), (ages - 55) / 15, 2.0 * (ages < 1)])
     for size in (3.0, 1.0, 0.3):
         factor = factor_of(line.T @ line + size**2 * matern(_warped(ages), 0.7), 4 * _NEGLIGIBLE)
-        found.append(Candidate("free", Prior(0 * ages, factor, _NOISE, np.log(_FREE))))
+        found.append(NamedPrior("free", Prior(0 * ages, factor, _NOISE, np.log(_FREE_ODDS))))
     return tuple(found)
+
+
+def strangeness(ages: Floats, logs: Floats, exposure: Floats) -> Floats:
+    """How far log rates (m, ages) lie from any that whole populations have; above 1 is too far."""
+    ways = np.array([[0.15], [0.35], [1.0], [0.4], [0.5]]) * [*_Ways.at(ages), _hump(ages, 22, 0.3)]
+    weights = np.minimum(exposure * np.exp(np.maximum(logs, human_shape(ages))), 1) * (ages < 100)
+    weights /= np.maximum(weights.sum(axis=1, keepdims=True), 1) * 0.44**2
+    apart = logs - human_shape(ages) - 0.7 * ways[2]
+    pulls = (weights * apart) @ ways.T
+    precision = (ways * weights[:, None]) @ ways.T + np.eye(len(ways)) / 25
+    explained = (pulls * np.linalg.solve(precision, pulls[..., None])[..., 0]).sum(axis=1)
+    return np.asarray((weights * apart**2).sum(axis=1) - explained)
 
 
 def pooled_model(counts: Counts, ages: Floats, years: Floats, shape: Floats) -> Model:

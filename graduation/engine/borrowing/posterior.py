@@ -27,6 +27,8 @@ class Posterior:
     taken: Floats
     own: Floats
     parameters: Floats
+    doubt: Floats | None = None
+    """(m, ages): the standard deviations of one more error, which the model does not see."""
 
     @classmethod
     def at(cls, local: Local, logs: Floats, basis: Floats, covariance: Floats) -> Self:
@@ -64,9 +66,8 @@ class Posterior:
 
     @property
     def _by_schedule(self) -> list[str]:
-        return ["logs", "covariance", "kept", "taken", "own", "parameters"] + ["basis"] * (
-            self.basis.ndim == 3
-        )
+        names = ["logs", "covariance", "kept", "taken", "own", "parameters"]
+        return names + ["basis"] * (self.basis.ndim == 3) + ["doubt"] * (self.doubt is not None)
 
     def take(self, rows: Any) -> Self:
         return replace(self, **{name: getattr(self, name)[rows] for name in self._by_schedule})
@@ -80,7 +81,8 @@ class Posterior:
     @property
     def variances(self) -> Floats:
         spread = self.spread
-        return np.asarray(((spread @ self.covariance) * spread).sum(axis=-1) + self.own)
+        own = self.own if self.doubt is None else self.own + self.doubt**2
+        return np.asarray(((spread @ self.covariance) * spread).sum(axis=-1) + own)
 
     def covariance_of(self, gradients: Floats) -> Floats:
         """(m, q, q), of the q figures whose gradients by the log rates are (m, q, ages)."""
@@ -88,4 +90,7 @@ class Posterior:
             gradients * self.kept[:, None]
         ) @ self.basis - gradients @ self.groups.T @ self.taken
         own = (gradients * self.own[:, None]) @ gradients.mT
+        if self.doubt is not None:
+            unseen = gradients @ self.doubt[..., None]
+            own += unseen @ unseen.mT
         return np.asarray(along @ self.covariance @ along.mT + own)

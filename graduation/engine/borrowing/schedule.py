@@ -19,13 +19,14 @@ _NEGLIGIBLE = 1e-3
 class Prior:
     """Log rates are `shape` plus `factor` times standard normals, plus each cell's own noise.
 
-    The shape is shifted to give the schedule's number of events.
+    Unless it is `anchored`, the shape is shifted to give the schedule's number of events.
     """
 
     shape: Floats
     factor: Floats
     noise: float
     log_odds: float
+    anchored: bool = False
 
 
 class Averaged(NamedTuple):
@@ -76,7 +77,8 @@ def fit_each(counts: Counts, priors: Sequence[Prior]) -> Averaged:
 def _fit(counts: Counts, prior: Prior, near: Floats | None) -> _Fit:
     basis, count = prior.factor, len(counts.events)
     expected = counts.by_cell(counts.exposure * np.exp(prior.shape)).sum(axis=1)
-    offset = prior.shape + np.log((counts.events.sum(axis=1) + 0.5) / (expected + 1e-200))[:, None]
+    shift = np.log((counts.events.sum(axis=1) + 0.5) / (expected + 1e-200))
+    offset = prior.shape + (0 * shift if prior.anchored else shift)[:, None]
     size = basis.shape[1]
     u = np.zeros((count, size))
     if near is not None:

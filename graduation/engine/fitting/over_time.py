@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from graduation.arrays import Floats, Ints
 from graduation.engine.borrowing.fertility import pooled_model
-from graduation.engine.borrowing.panel import Panel
 from graduation.engine.borrowing.posterior import Posterior
+from graduation.engine.borrowing.region_years import RegionYears
 from graduation.engine.curves import Curve
 from graduation.engine.fitting.coordinates import inward, outward
 from graduation.engine.fitting.flexible import FLEXIBLE, Births
@@ -69,7 +69,7 @@ def pool_fertility(
     """
     if schedules.exposure is None:
         raise InputError("pooling rests on the Poisson likelihood.", mend="Give exposures too.")
-    panel, births = Panel.of(len(schedules), regions, years), Births.of(schedules)
+    panel, births = RegionYears.of(len(schedules), regions, years), Births.of(schedules)
     setup = None if curve in (FLEXIBLE, FLEXIBLE.name) else CurveSetup.of(curve, None, None)
     if np.count_nonzero(births.counts.events.sum(axis=0)) < 3:
         raise InputError("there are births at fewer than three ages, in all the schedules.")

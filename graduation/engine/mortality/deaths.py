@@ -5,15 +5,17 @@ from typing import Self
 
 import numpy as np
 
-from graduation.arrays import Floats
+from graduation.arrays import Floats, Ints
 from graduation.engine.borrowing.counts import Counts, implied_size
 from graduation.engine.borrowing.mortality import human_shape
+from graduation.engine.borrowing.posterior import Posterior
 from graduation.engine.fitting import Schedules
 from graduation.errors import InputError
 
 LAST_AGE, _OLDEST = 110, 135
 _LARGEST_IMPLIED = 1e7
 _STEPS = 8
+_HIDDEN_NOISE = 0.015**2
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ class Deaths:
             given[:, :count] = exposure_by_age[:, :count]
         return cls(schedules, ages, cells, np.where(seen, sizes, 0.0), given)
 
-    def take(self, rows: slice) -> Self:
+    def take(self, rows: slice | Ints) -> Self:
         return replace(
             self,
             schedules=self.schedules.take(rows),
@@ -82,6 +84,16 @@ class Deaths:
         shares = np.where(np.isnan(given).any(axis=1, keepdims=True), shares, given)
         exposure = shares * ((self.sizes / np.maximum(shares @ self.cells.T, 1e-300)) @ self.cells)
         return Counts.of(self.schedules.rates * self.sizes, seen, self.cells, exposure)
+
+    def with_doubts(self, posterior: Posterior) -> Posterior:
+        """Groups hide the noise of their ages; and an open one how its people are spread."""
+        wide = (self.sizes > 0) & (self.schedules.widths > 1)
+        starts = np.where(wide & (self.cells[:, -1] > 0), self.schedules.ages, np.inf).min(axis=1)
+        into = self.ages - starts[:, None]
+        guessed = np.where(np.isnan(self.given[:, 0]), 1, 0.5)[:, None]
+        doubt = np.where(into >= 0, guessed * (0.02 + 0.006 * into.clip(0)), 0)
+        own = posterior.own + _HIDDEN_NOISE * (wide @ self.cells)
+        return replace(posterior, own=own, doubt=doubt)
 
     def _smooth_factor(self, survival: Floats) -> Floats:
         """The log of the smoothest factor that brings survivors to the groups' sizes."""

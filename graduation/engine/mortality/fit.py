@@ -9,8 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from graduation.arrays import Floats
-from graduation.engine.borrowing.mortality import Candidate, candidates, human_shape, pooled_model
-from graduation.engine.borrowing.panel import Panel
+from graduation.engine.borrowing.counts import Counts
+from graduation.engine.borrowing.mortality import (
+    NamedPrior,
+    candidates,
+    human_shape,
+    pooled_model,
+    strangeness,
+)
+from graduation.engine.borrowing.region_years import RegionYears
 from graduation.engine.borrowing.schedule import fit_each
 from graduation.engine.fitting import Schedules
 from graduation.engine.inputs import numbers
@@ -19,7 +26,6 @@ from graduation.engine.mortality.result import MortalityFits, Part
 from graduation.errors import InputError
 
 _CHUNK = 200
-_SHAPES = ("standard", "human", "free")
 
 
 def graduate_mortality(
@@ -62,7 +68,7 @@ def graduate_mortality(
     >>> ages, widths = [0, 1, 15, 40, 60, 80], [1, 14, 25, 20, 20, 31]
     >>> town = graduation.Schedules.of(ages, events=deaths, exposure=people, widths=widths)
     >>> graduation.graduate_mortality(town).rates[0, [30, 70]].round(3)
-    array([0.001, 0.027])
+    array([0.001, 0.028])
     """
     if not len(schedules):
         raise InputError("there are no schedules to graduate.")
@@ -76,9 +82,9 @@ def graduate_mortality(
             parts = list(_one_by_one(deaths, priors, advance))
         else:
             parts = list(
-                _together(deaths, priors, Panel.of(len(schedules), regions, years), advance)
+                _together(deaths, priors, RegionYears.of(len(schedules), regions, years), advance)
             )
-        return MortalityFits.of(deaths, parts)
+        return MortalityFits._of(deaths, parts)
 
 
 def _logs_of(standard: Schedules, ages: Floats) -> Floats:
@@ -92,7 +98,7 @@ def _logs_of(standard: Schedules, ages: Floats) -> Floats:
 
 
 def _one_by_one(
-    deaths: Deaths, priors: list[Candidate], advance: Callable[[int], None] | None
+    deaths: Deaths, priors: list[NamedPrior], advance: Callable[[int], None] | None
 ) -> Iterator[Part]:
     for first in range(0, len(deaths.sizes), _CHUNK):
         part = deaths.take(slice(first, first + _CHUNK))
@@ -100,26 +106,36 @@ def _one_by_one(
         posterior, shares, converged = fit_each(counts, [each.prior for each in priors])
         converged &= part.sizes.any(axis=1)
         rows = first + np.arange(len(converged))
-        yield Part(rows, posterior, counts.exposure, converged, _likeliest(priors, shares))
+        shapes = _shapes(priors, shares, deaths.ages, posterior.logs, counts)
+        yield Part(rows, part.with_doubts(posterior), counts.exposure, converged, shapes)
         if advance:
             advance(len(rows))
 
 
-def _rough_logs(deaths: Deaths, priors: list[Candidate]) -> Floats | None:
+def _rough_logs(deaths: Deaths, priors: list[NamedPrior]) -> Floats | None:
     """Rates that are good enough to spread the people of a group over its ages."""
     logs = None
     for _ in range(2 * deaths.depends_on_rates):
-        logs = fit_each(deaths.counts(logs), [each.prior for each in priors[5::6]]).posterior.logs
+        logs = fit_each(deaths.counts(logs), [each.prior for each in priors[6::5]]).posterior.logs
     return logs
 
 
-def _likeliest(priors: list[Candidate], shares: Floats) -> list[str]:
-    by_shape = shares @ [[each.shape == shape for shape in _SHAPES] for each in priors]
-    return [_SHAPES[number] for number in by_shape.argmax(axis=1)]
+def _shapes(
+    priors: list[NamedPrior], shares: Floats, ages: Floats, logs: Floats, counts: Counts
+) -> list[str]:
+    """Many deaths prefer no shape to a nearly right one, so a contradiction is told by size."""
+    by_standard = shares @ [each.shape == "standard" for each in priors] > 0.5
+    strange = (
+        strangeness(ages, logs, counts.by_age(np.ones(counts.seen.shape)) * counts.exposure) > 1
+    )
+    return list(np.select([by_standard, strange], ["standard", "free"], "human").tolist())
 
 
 def _together(
-    deaths: Deaths, priors: list[Candidate], panel: Panel, advance: Callable[[int], None] | None
+    deaths: Deaths,
+    priors: list[NamedPrior],
+    panel: RegionYears,
+    advance: Callable[[int], None] | None,
 ) -> Iterator[Part]:
     if deaths.schedules.exposure is None:
         raise InputError("pooling rests on the Poisson likelihood.", mend="Give exposures too.")
@@ -129,11 +145,12 @@ def _together(
     overall = fit_each(counts.summed(), [each.prior for each in priors])
     if deaths.depends_on_rates:
         counts = deaths.counts(overall.posterior.logs[0])
-    (name,) = _likeliest(priors, overall.shares)
-    shape = priors[int(overall.shares.argmax())].prior.shape
-    shape = overall.posterior.logs[0] if name == "free" else shape
+    (name,) = _shapes(priors, overall.shares, deaths.ages, overall.posterior.logs, counts.summed())
+    best = priors[int(overall.shares.argmax())]
+    shape = overall.posterior.logs[0] if best.shape == "free" else best.prior.shape
     model = partial(pooled_model, ages=deaths.ages, years=panel.years, shape=shape)
     for rows, posterior, converged in panel.fit(counts, model, advance):
+        posterior = deaths.take(rows).with_doubts(posterior)
         yield Part(
             rows,
             posterior,

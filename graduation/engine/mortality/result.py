@@ -47,7 +47,7 @@ class MortalityFits(Result):
     _places: Ints = field(compare=False)
 
     @classmethod
-    def of(cls, deaths: Deaths, parts: list[Part]) -> Self:
+    def _of(cls, deaths: Deaths, parts: list[Part]) -> Self:
         order = np.argsort(np.concatenate([part.rows for part in parts]))
 
         def gathered(arrays: list[Any]) -> Any:

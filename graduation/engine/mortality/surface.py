@@ -9,7 +9,7 @@ from graduation.arrays import Floats
 from graduation.errors import InputError
 
 _MOST_STEPS = 200
-_SETTLED = 0.003
+_SETTLED = 0.01
 _STIFFEST = 1e9
 
 

@@ -66,7 +66,7 @@ def project_curves(
     >>> rates = 0.125 * np.exp(-(((ages - 29 - 0.1 * (years[:, None] - 2010)) / 7) ** 2))
     >>> schedules = graduation.Schedules.of(ages, rates)
     >>> graduation.project_curves(years, schedules, 3).mean_age[:, 0].round(1)
-    array([30.2, 30.3, 30.4])
+    array([30.2, 30.3, 30.3])
     """
     past = parameters
     if isinstance(past, CurveFits) and past.curve != FLEXIBLE:

@@ -90,8 +90,10 @@ def names_cohorts(text: str) -> bool:
 
 def life_function(name: str) -> str | None:
     """The symbol of a life table's column: "qx" for q(x), nqx or "Sterberisiko qx"."""
-    match = re.search(_LIFE_FUNCTION, name) or re.fullmatch(r"([MQ])[xX]", name)
-    return None if match is None else match[1].replace("M", "m").replace("Q", "q") + "x"
+    match = re.search(_LIFE_FUNCTION, name) or re.search(r"^([MQ])[xX]$|(?<=\bn)([MQ])x\b", name)
+    if match is None:
+        return None
+    return (match[1] or match[2]).replace("M", "m").replace("Q", "q") + "x"
 
 
 def kind_of_rate(text: str) -> Literal["mx", "qx"] | None:

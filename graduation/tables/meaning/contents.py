@@ -9,7 +9,7 @@ from graduation.tables.account import Account
 from graduation.tables.cells.ages import age_within, parse_age
 from graduation.tables.cells.folding import folded
 from graduation.tables.cells.names import role_of
-from graduation.tables.cells.statements import life_function
+from graduation.tables.cells.statements import kind_of_rate, life_function
 from graduation.tables.printable import listed
 from graduation.tables.request import Purpose
 from graduation.tables.shape.reshape import CONTENTS
@@ -50,7 +50,8 @@ def _chosen(labels: list[str], purpose: Purpose) -> list[str]:
     def having(*roles: str) -> list[str]:
         return [label for label in labels if role_of(label) in roles]
 
-    if _of_life_table(labels):
+    both = purpose.mortality and {"mx", "qx"} <= set(map(kind_of_rate, labels))
+    if both or _of_life_table(labels):
         for symbol, words in (("mx", _CENTRAL_RATE), ("qx", _PROBABILITY_OF_DYING)):
             rates = [
                 label

@@ -6,6 +6,7 @@ import numpy as np
 
 from graduation.arrays import Floats
 from graduation.engine.fitting import CovarianceStatus, CurveFits, Status
+from graduation.engine.fitting.flexible import FLEXIBLE
 from graduation.naming import estimates_with_errors
 from graduation.terminal.output import CsvTable, labelled
 from minsys.commands.fit.analysis import FittedTable
@@ -77,22 +78,26 @@ def fits_csv(run: FittedTable) -> CsvTable:
     candidates, chosen = run.choice.candidates, run.choice.chosen
     leading = ["curve", "method", "converged", "covariance_status"]
     columns: dict[str, Floats] = {}
-    observed = observed_columns(run)
+    last_columns = observed_columns(run)
     for number, fits in enumerate(candidates):
         own = {"first_age": fits.ages_used[:, 0], "last_age": fits.ages_used[:, 1]}
         estimates = fits.curve.parameters, fits.parameters.T, fits.standard_errors.T
         own |= estimates_with_errors(
-            *estimates, {*leading, *own, *_numbers(fits), "notes", *observed}
+            *estimates, {*leading, *own, *_numbers(fits), "notes", *last_columns}
         )
         for name, values in (own | _numbers(fits)).items():
             column = columns.setdefault(name, np.full(len(chosen), np.nan))
             column[chosen == number] = values[chosen == number]
     if len(candidates) > 1:
-        columns |= {f"aic_{fits.curve.name}": fits.aic for fits in candidates}
+        for fits in candidates:
+            # Released columns keep their places, so later ones follow the notes.
+            (last_columns if fits.curve is FLEXIBLE else columns)[f"aic_{fits.curve.name}"] = (
+                fits.aic
+            )
 
     def rows() -> Iterator[Sequence[object]]:
         numbers = np.column_stack(list(columns.values()))
-        seen = np.column_stack([np.empty((len(chosen), 0)), *observed.values()])
+        seen = np.column_stack([np.empty((len(chosen), 0)), *last_columns.values()])
         for view in views(run):
             first, last, *values = numbers[view.index].tolist()
             verdicts = view.status is Status.CONVERGED, view.covariance_status.name.lower()
@@ -109,7 +114,7 @@ def fits_csv(run: FittedTable) -> CsvTable:
                 *seen[view.index].tolist(),
             ]
 
-    return labelled(run.found.by, [*leading, *columns, "notes", *observed]), rows()
+    return labelled(run.found.by, [*leading, *columns, "notes", *last_columns]), rows()
 
 
 def rates_csv(run: FittedTable) -> CsvTable:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import shlex
 
 import numpy as np
@@ -135,3 +136,22 @@ def test_bands_cover_a_bend_among_few_deaths(method):
         lower, upper = fit.interval()
         covered.append((lower < truth) & (truth < upper))
     assert min(part.mean() for part in np.split(np.array(covered), [14, 29, 89], axis=1)) > 0.88
+
+
+@pytest.mark.parametrize("per", [1000, 100_000])
+def test_a_closing_one_on_any_scale(per):
+    closed = per * np.r_[(MX / (1 + MX / 2))[:-1], 1]
+    (record,) = run_json("glid", "smooth", stdin=made_up.csv({"age": AGES, "qx": closed}))
+    assert_allclose(column(record), closed, rtol=0.005)
+
+
+def test_a_leap_at_the_last_age_is_an_open_group():
+    rates = np.r_[MX[:85], 2 * MX[85]]
+    (record,) = run_json("glid", "smooth", stdin=made_up.csv({"age": AGES[:86], "mx": rates}))
+    assert_allclose(column(record), rates, rtol=0.005)
+
+
+def test_too_few_deaths_are_said_and_no_error_is_zero():
+    done = run("glid", "smooth", "--json", "--where", "town=T0,T1,T2", stdin=towns(3))
+    assert "--method mortality is made for so few" in done.stderr
+    assert min(column(record, "se").min() for record in json.loads(done.stdout)) > 0

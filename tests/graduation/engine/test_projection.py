@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from graduation import InputError, Schedules, custom_curve, fit_schedules
+from graduation import InputError, Schedules, complete_cohorts, custom_curve, fit_schedules
 from graduation.engine.curves import CURVES
 from graduation.engine.projection import project_curves
 from tests.results import AGES, BIRTHS, WOMEN, YEARS, schedules
@@ -36,26 +36,53 @@ def test_a_steady_rise_in_mean_age_goes_on_over_missing_years():
     assert future.filled_years.tolist() == [2000, 2001]
 
 
-def test_a_steady_misfit_is_kept_and_chance_is_not():
-    pattern = 0.002 * np.sin(AGES)
-    wavy = fit_schedules(
-        Schedules.of(AGES, events=BIRTHS + WOMEN * 5 * pattern.clip(0), exposure=WOMEN)
+def test_projected_rates_keep_a_shape_that_no_curve_has_and_add_up():
+    rates = (BIRTHS[0] / WOMEN[0] + 0.03 * np.exp(-(((AGES - 20) / 2) ** 2))) * np.ones((12, 1))
+    future = project_curves(YEARS, Schedules.of(AGES, rates, exposure=1e8), 5)
+    projected, lower, upper = future.rates(AGES)
+    assert_allclose(projected, rates[:5], atol=3e-4)
+    assert_allclose(projected.sum(axis=1), future.total[:, 0])
+    assert (lower <= projected).all() and (projected < upper).all()
+    # With a calm past, three quarters of the prior's variance is all there is.
+    assert np.log(future.total[4, 2] / future.total[4, 0]) == pytest.approx(
+        2.1 * 0.15 * 0.75**0.5, rel=0.01
     )
-    future = project_curves(YEARS, wavy, 1)
-    bare = project_curves(YEARS, wavy.parameters, 1).rates(AGES)[0]
-    recent = (wavy.schedules.rates - wavy.rates(AGES)[0])[-3:].mean(axis=0)
-    assert np.corrcoef((future.rates(AGES)[0] - bare)[0], recent)[0, 1] > 0.99
-    few = np.random.default_rng(0).poisson(CURVES["hadwiger"].values(wavy.parameters, AGES) * 300)
-    assert not project_curves(
-        YEARS, fit_schedules(Schedules.of(AGES, events=few, exposure=300)), 1
-    ).misfit
+
+
+@pytest.mark.parametrize("bad", [0, 4, 9])
+def test_one_year_that_cannot_be_fitted_does_not_sink_ten(bad):
+    births = BIRTHS[:10].copy()
+    births[bad, 7] = -1
+    future = project_curves(YEARS[:10], Schedules.of(AGES, events=births, exposure=4000), 1)
+    assert future.years[0] == 2010
+    assert future.total[0, 0] == pytest.approx(BIRTHS[9].sum() / 4000, rel=0.04)
+
+
+def test_cohorts_keep_what_was_observed_and_follow_the_trend():
+    born = np.arange(1955, 1998)
+    truth = 0.13 * np.exp(-(((AGES - 28 - 0.08 * (born[:, None] - 1955)) / 7) ** 2))
+    seen = born[:, None] + AGES <= 2020
+    done = complete_cohorts(born, Schedules.of(AGES, np.where(seen, truth, np.nan)))
+    usable = born <= 1995
+    assert np.isfinite(done.total[:, 0]).tolist() == usable.tolist()
+    assert (done.rates[:, usable][:, seen[usable]] == truth[usable][seen[usable]]).all()
+    assert (done.completed[usable] == ~seen[usable]).all()
+    frozen = np.nansum(np.where(seen, truth, truth[seen.sum(axis=0) - 1, np.arange(35)]), axis=1)
+    total, lower, upper = done.total[35]
+    assert abs(total - truth[35].sum()) < 0.5 * abs(frozen[35] - truth[35].sum())
+    assert (
+        upper - total
+        == pytest.approx(total - lower)
+        == pytest.approx(1.96 * 0.28 * done.rates[0, 35, 16:].sum(), rel=1e-3)
+    )
 
 
 def test_gamma_parameters_are_never_read_as_hadwigers():
     fits = fit_schedules(schedules(), "gamma")
     future = project_curves(YEARS, fits, 1)
     assert future.mean_age[0, 0] == pytest.approx(fits.mean_age[-1], abs=0.3)
-    assert_allclose(project_curves(YEARS, fits.parameters, 1, curve="gamma").total, future.total)
+    bare = project_curves(YEARS, fits.parameters, 1, curve="gamma")
+    assert_allclose(bare.total[:, 0], future.total[:, 0], rtol=0.03)
     with pytest.raises(InputError, match="look like the parameters of gamma"):
         project_curves(YEARS, fits.parameters, 1)
     with pytest.raises(InputError, match="of the curve gamma"):

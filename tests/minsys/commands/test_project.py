@@ -4,18 +4,22 @@ import numpy as np
 import pytest
 
 from graduation.engine.curves import CURVES
-from tests.support import SAMPLES, run, run_json
+from tests.graduation.engine.fitting.test_borrowing import country
+from tests.graduation.tables.made_up import csv
+from tests.support import SAMPLES, run, run_json, shared
 
 TABLE = SAMPLES / "alvsbyn_fertility.csv"
 
 
 @pytest.mark.parametrize("curve", ["hadwiger", "gamma"])
-def test_every_forecast_is_a_curve_with_its_stated_total(curve):
+def test_every_forecast_adds_up_and_has_its_nearest_curve(curve):
     (region,) = run_json("minsys", "project", TABLE, "--years", 100, "--curve", curve)
     assert [year["year"] for year in region["forecast"]] == list(range(2025, 2125))
     for year in region["forecast"]:
-        rates = CURVES[curve].values(list(year["parameters"].values()), np.arange(150))
-        assert rates.sum() == pytest.approx(year["total_fertility"], rel=1e-3)
+        rates = [at["rate"] for at in year["table"]]
+        nearest = CURVES[curve].values(list(year["parameters"].values()), np.arange(15, 50))
+        assert sum(rates) == pytest.approx(year["total_fertility"])
+        assert nearest == pytest.approx(rates, abs=0.015)
         assert all(0 <= at["lower"] <= at["rate"] <= at["upper"] for at in year["table"])
 
 
@@ -27,3 +31,43 @@ def test_a_region_with_too_few_years_does_not_stop_the_others():
     )
     assert [line[:12] for line in done.stdout.splitlines()[1:]] == ["Älvsbyn,2025", "Älvsbyn,2026"]
     assert "population Short: only 2 years" in done.stderr
+
+
+def regions():
+    truth, births, labels = country(4, 12, 60)
+    cells = {name: values.repeat(35) for name, values in labels.items()}
+    columns = {
+        "town": [f"T{n}" for n in cells["regions"]],
+        "t": cells["years"],
+        "age": np.tile(range(15, 50), 48),
+    }
+    return truth, csv(columns | {"births": births.ravel(), "exposure": 60}).replace(
+        "town,t,", "town,wave,"
+    )
+
+
+def test_pooling_names_its_years_and_serves_projections(tmp_path):
+    truth, table = regions()
+    picture = tmp_path / "totals.svg"
+    report = run("minsys", "fit", "--pool", "wave,town", "--plot", picture, stdin=table).stdout
+    assert "town (regions) and wave (years)" in report and "median region" in picture.read_text()
+    fits = run_json("minsys", "fit", "--pool", "town,wave", stdin=table)
+    assert (fits[0]["curve"], fits[0]["parameters"]) == ("flexible", {})
+    pooled, raw = (
+        np.linalg.norm([fit[key] for fit in fits] - truth.sum(axis=1))
+        for key in ("total_fertility", "observed_total_fertility")
+    )
+    assert pooled < 0.6 * raw
+    projected = run_json("minsys", "project", "--pool", "town", "--years", 1, stdin=table)
+    last = [fit["total_fertility"] for fit in fits[11::12]]
+    assert [each["forecast"][0]["total_fertility"] for each in projected] == pytest.approx(last)
+
+
+def test_cohorts_are_completed_and_a_fit_points_there():
+    path = shared("layouts/hfd_DEUTEasfrVH.txt")
+    (region,) = run_json("minsys", "project", path)
+    young = next(cohort for cohort in region["forecast"] if cohort["year"] == 1986)
+    assert region["cohorts"] and young["last_age"] == 30
+    assert sum(at["rate"] for at in young["table"]) == pytest.approx(young["total_fertility"])
+    assert 1.5 < young["total_fertility"] < 1.8
+    assert "minsys project" in run("minsys", "fit", path, "--where", "Cohort=1980").stderr

@@ -35,7 +35,7 @@ WOMEN = np.tile(np.linspace(700, 1100, 35), (12, 1))
 BIRTHS = np.random.default_rng(5).poisson(WOMEN * 1.8 * stats.gamma.pdf(AGES, 14, 11, 1.35))
 SCHEDULES = Schedules.of(AGES, events=BIRTHS, exposure=WOMEN)
 TABLE = table_text(year=YEARS.repeat(35), age=np.tile(AGES, 12), births=BIRTHS, exposure=WOMEN)
-CURVES = ("hadwiger", "gamma", "beta", "peristera-kostaki", "mixture")
+CURVES = ("hadwiger", "gamma", "beta", "peristera-kostaki", "mixture", "flexible")
 
 
 @cache
@@ -81,7 +81,9 @@ class TestFit:
     def test_report_on_one_fit(self):
         options = "--where", "year=2001", "--method", "chi2", "--curve", "auto"
         report = run(*self.command, *options, stdin=TABLE).stdout
-        candidates = [fit_schedules(SCHEDULES.take([0]), name, method="chi2") for name in CURVES]
+        candidates = [
+            fit_schedules(SCHEDULES.take([0]), name, method="chi2") for name in CURVES[:-1]
+        ]
         figures = np.ravel([[len(f.curve.parameters), *f.minimum, *f.aic] for f in candidates])
         compared = grid(report, "The curves compared")
         assert_printed(compared, figures[np.isfinite(figures)])

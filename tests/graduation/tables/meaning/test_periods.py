@@ -65,3 +65,17 @@ def test_dates_under_no_heading_are_the_years_of_the_population(read):
     counts = (("31.12.2021", WOMEN - 50), ("31.12.2022", WOMEN + 50))
     women = stacked({"": day, "age": FERTILE, "population": count} for day, count in counts)
     assert_allclose(read(births, women, purpose=FERTILITY).rows.y, FERTILITY_RATES)
+
+
+def test_one_years_population_may_stand_for_all_the_years_of_the_events(read):
+    births = stacked({"year": y, "age": FERTILE, "births": BIRTHS} for y in range(2015, 2020))
+    options = {"purpose": FERTILITY, "sum_over": ("year",)}
+    found = read(births, women_in(2017), **options, exposure_unit=5)
+    assert_allclose(found.rows.y, FERTILITY_RATES)
+    assert "population times 5" in found.account.summary and not found.account.warnings
+    assert "left out of the sums" in read(births, women_in(2017), **options).account.warnings[0]
+
+
+def test_a_heading_that_counts_its_years(read):
+    found = read(csv({"age": FERTILE, "births (5 years)": 5 * BIRTHS, "population": WOMEN}))
+    assert "--exposure-unit 5" in found.account.warnings[0]

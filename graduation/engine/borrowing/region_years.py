@@ -19,7 +19,7 @@ _MOST_CELLS = 10_000_000
 
 
 @dataclass(frozen=True)
-class Panel:
+class RegionYears:
     """Schedule i is of region `regions[i]`, in the year `years[times[i]]`."""
 
     regions: Ints

@@ -1,0 +1,140 @@
+"""From deaths to graduated rates and life tables, as users run it."""
+
+import json
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from graduation import Schedules, graduate_mortality, life_table
+from tests.glid.commands.test_smooth import DENMARK, column
+from tests.graduation.engine.mortality.test_mortality import AGES, E0, FIRSTS, SHARES, TRUTH, deaths
+from tests.graduation.tables.made_up import csv, stacked
+from tests.support import Terminal, run, run_json, shared
+
+SINGLE = [*map(str, range(110)), "110+"]
+GROUPS = ["0", "1-4", *(f"{age}-{age + 4}" for age in range(5, 85, 5)), "85+"]
+PEOPLE, DEATHS = 1e6 * SHARES, deaths(1e6)[0]
+COUNTS = csv({"age": SINGLE, "deaths": DEATHS, "exposure": PEOPLE})
+GROUPED = {"age": GROUPS, "deaths": np.add.reduceat(DEATHS, FIRSTS)}
+ABRIDGED = csv(GROUPED | {"exposure": np.add.reduceat(PEOPLE, FIRSTS)})
+RAW_E0 = life_table(Schedules.of(AGES, DEATHS / PEOPLE)).ex[0]
+WHOLE = life_table(Schedules.of(AGES, TRUTH))
+
+
+def test_the_hmds_own_tables():
+    folder = shared("published/hmd_uk")
+    files = folder / "Mx_1x1.txt", folder / "Exposures_1x1.txt"
+    records = run_json(
+        "glid", "lifetable", *files, "--method", "none", "--where", "sex=male,female"
+    )
+    for sex, name in (("Female", "fltper_1x1.txt"), ("Male", "mltper_1x1.txt")):
+        published = np.loadtxt(folder / name, skiprows=3, usecols=9).reshape(-1, 111)
+        ours = np.array([column(each, "ex") for each in records if each["group"]["sex"] == sex])
+        assert_allclose(ours[:, [0, 65]], published[:, [0, 65]], atol=0.006)
+
+
+@pytest.mark.parametrize("method", ["mortality", "none", "average", "whittaker", "best"])
+def test_every_method_gives_the_life_expectancy(method):
+    (record,) = run_json("glid", "lifetable", "--method", method, stdin=COUNTS)
+    first = record["table"][0]
+    # These deaths happen to be two standard errors too many, so the raw rates are the yardstick.
+    assert first["ex"] == pytest.approx(RAW_E0, abs=0.1)
+    assert first["ex_upper"] - first["ex_lower"] == pytest.approx(0.45, abs=0.12)
+    assert record["table"][-1]["qx"] == 1 and "Andreev" in record["notes"][0]
+
+
+@pytest.mark.parametrize("method", ["mortality", "none"])
+@pytest.mark.parametrize(
+    "table",
+    [
+        csv({"age": SINGLE, "mx": TRUTH}),
+        csv({"age": SINGLE, "qx": WHOLE.qx}),
+        csv({"age": SINGLE[:101], "qx per 1000": [*(1000 * WHOLE.qx[:100]), 1000]}),
+        ABRIDGED,
+    ],
+    ids=["rates", "probabilities", "closed early", "abridged"],
+)
+def test_every_kind_of_table_gives_it_too(table, method):
+    (record,) = run_json("glid", "lifetable", "--method", method, stdin=table)
+    exposed = table is ABRIDGED
+    assert record["table"][0]["ex"] == pytest.approx(E0, abs=0.3 if exposed else 0.02)
+    assert (record["table"][0]["ex_lower"] is not None) == exposed
+
+
+def test_a_table_that_starts_late_says_so():
+    done = run("glid", "lifetable", "--where", "age=60..", "--level", 90, stdin=COUNTS).stdout
+    assert "starts at age 60" in done and "Life expectancy at 60" in done and "90% interval" in done
+
+
+def test_groups_are_split_and_single_exposures_are_used(tmp_path):
+    assert "--method mortality" in run("glid", "smooth", stdin=ABRIDGED, status=2).stderr
+    (tmp_path / "deaths.csv").write_text(csv(GROUPED))
+    (tmp_path / "people.csv").write_text(csv({"age": SINGLE, "exposure": PEOPLE}))
+    (record,) = run_json(
+        "glid", "smooth", "deaths.csv", "people.csv", "--method", "mortality", cwd=tmp_path
+    )
+    sizes = {"exposure": np.add.reduceat(PEOPLE, FIRSTS), "widths": np.diff([*FIRSTS, 111])}
+    fits = graduate_mortality(
+        Schedules.of(FIRSTS, events=GROUPED["deaths"], **sizes), exposure_by_age=PEOPLE
+    )
+    assert column(record, "x").tolist() == AGES.tolist()
+    assert_allclose([column(record), column(record, "se")], [fits.rates[0], fits.se[0]], rtol=1e-6)
+
+
+def test_a_standard_is_matched_by_sex_or_chosen(tmp_path):
+    parts = (
+        {"sex": s, "place": p, "age": SINGLE, "mx": TRUTH * f}
+        for s, f in (("F", 0.6), ("M", 1))
+        for p in "AB"
+    )
+    (tmp_path / "standard.csv").write_text(stacked(parts))
+    town = csv({"sex": "male", "age": SINGLE, "deaths": deaths(3000)[0], "exposure": 3000 * SHARES})
+    options = "glid", "smooth", "--standard", tmp_path / "standard.csv"
+    assert "--standard-where" in run(*options, stdin=town, status=2).stderr
+    (record,) = run_json(*options, "--standard-where", "place=A", stdin=town)
+    assert "sex M" in " ".join(record["notes"])
+    assert_allclose(column(record)[:100], TRUTH[:100], rtol=0.35)
+
+
+def test_a_contradiction_is_said():
+    accidents = csv({"age": SINGLE, "deaths": deaths(1e7, rates=2e-4)[0], "exposure": 1e7 * SHARES})
+    assert "contradict" in run("glid", "smooth", "--method", "mortality", stdin=accidents).stderr
+
+
+@pytest.mark.parametrize("method", ["mortality", "whittaker"])
+def test_pooled_years_repeat_and_show_as_a_heat_map(method, tmp_path):
+    picture = tmp_path / "surface.svg"
+    options = "--pool", "year", "--method", method
+    record = run_json("glid", "smooth", DENMARK, *options, "--plot", picture)[-1]
+    again = run_json("glid", "smooth", DENMARK, *record["repeat"])
+    assert len(again) == 3 and "residual / se" in picture.read_text()
+    assert_allclose(column(again[-1]), column(record))
+    assert record["diagnostics"]["chi_square"]["p"] > 0.001
+
+
+def test_a_heat_map_at_a_terminal():
+    arguments = "smooth", DENMARK, "--where", "sex=male", "--pool", "year", "--plot"
+    with Terminal("glid", *arguments, env={"NO_COLOR": "1"}, rows=600) as terminal:
+        assert terminal.finish() == 0
+    assert "log10 rate" in terminal.text and "@@@@" in terminal.text
+
+
+def test_many_tables_get_a_line_each():
+    lines = run("glid", "lifetable", DENMARK).stdout.splitlines()
+    assert next(line for line in lines if line.startswith("2012  male")).split()[2][:4] in (
+        "78.0",
+        "78.1",
+    )
+
+
+def test_a_law_says_nothing_of_fertility_and_goes_on_to_older_ages():
+    options = "fit", DENMARK, "--where", "age=80..", "--curve", "kannisto", "--to-age", 110
+    for form in (["--details"], [], ["--csv"], ["--json"]):
+        done = run("minsys", *options, *form)
+        assert "fertil" not in done.stdout + done.stderr and "mean" not in done.stdout.replace(
+            "meaning", ""
+        )
+    fit = json.loads(done.stdout)[0]
+    odds = fit["parameters"]["a"] * np.exp(110 * fit["parameters"]["b"])
+    assert fit["table"][-1]["fitted"] == pytest.approx(odds / (1 + odds))
