@@ -4,13 +4,14 @@ from graduation.terminal.program import Program
 
 _DESCRIPTION = """Graduate series by optimal moving averages, tails included.
 
-Alone, glid runs Lindberg's dialogue of 1984 and writes an FRI or FST file of weights. Type ? at
-a prompt to have it explained.
+Alone, glid runs Lindberg's dialogue of 1984 and writes an FRI or FST file of weights. At a prompt,
+help explains it, back returns to the one before, and quit leaves.
 
 \b
 Examples (`glid samples` writes the files):
   glid weights -a 3 -G 2 -z 1 -m 50
   glid smooth sample_data/spencer_1904.csv
+  glid explore sample_data/denmark_mortality.csv
   glid lifetable sample_data/denmark_mortality.csv
   glid verify
 """
@@ -18,6 +19,7 @@ Examples (`glid samples` writes the files):
 _COMMANDS = {
     "weights": "glid.commands.weights.command",
     "smooth": "glid.commands.smooth.command",
+    "explore": "glid.commands.explore.command",
     "lifetable": "glid.commands.lifetable.command",
     "read": "glid.commands.read",
     "trend": "glid.commands.trend.command",

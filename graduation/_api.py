@@ -65,6 +65,7 @@ from graduation.engine.quadforms import (
 from graduation.engine.smoothing import Diagnostics, Graduation, GraduationSettings, graduate
 from graduation.engine.smoothing.diagnostics import ChiSquare, Roughness, Runs, Signs, VonNeumann
 from graduation.errors import InputError, LimitError
+from graduation.reading import DataTable, read_table
 
 __all__ = [
     "ArimaCandidate",
@@ -83,6 +84,7 @@ __all__ = [
     "Curve",
     "CurveChoice",
     "CurveFits",
+    "DataTable",
     "Diagnostics",
     "EqualPointsError",
     "Fit1974",
@@ -136,5 +138,6 @@ __all__ = [
     "pool_fertility",
     "project_curves",
     "ratio_moments",
+    "read_table",
     "spencer",
 ]

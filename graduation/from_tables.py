@@ -15,15 +15,19 @@ from graduation.tables.shape.labels import group_numbers, ranks_of
 MOST_CELLS = 40_000_000
 
 
+def refuse_too_many_cells(found: SeriesSet, ages: int) -> None:
+    if len(found) * ages > MOST_CELLS:
+        cause = f"schedules times different ages pass the limit of {MOST_CELLS:,}."
+        raise LimitError(cause, file=found.file, mend="Take a part at a time with --where.")
+
+
 def as_schedules(found: SeriesSet, age_offset: float = 0.0) -> Schedules:
     """One row for each series, and one column for each age or age group that any of them has."""
     rows = found.rows
     ages, widths = rows.x, rows.width
     cell = group_numbers([ranks_of(ages), ranks_of(widths)], len(ages))
     shape = (len(found), int(cell.max()) + 1)
-    if shape[0] * shape[1] > MOST_CELLS:
-        cause = f"schedules times different ages pass the limit of {MOST_CELLS:,}."
-        raise LimitError(cause, file=found.file, mend="Fit a part at a time with --where.")
+    refuse_too_many_cells(found, shape[1])
     series = np.repeat(np.arange(len(found)), np.diff(found.starts))
     cell_ages, cell_widths = np.empty((2, shape[1]))
     cell_ages[cell], cell_widths[cell] = ages + age_offset, widths

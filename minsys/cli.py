@@ -20,9 +20,10 @@ lists their options. Alone at a terminal, minsys asks for a file and guides you 
 Examples (`minsys samples` writes the files):
   minsys sample_data/alvsbyn.deck
   minsys fit sample_data/alvsbyn_fertility.csv
+  minsys explore sample_data/alvsbyn_fertility.csv
 """
 
-_MODULES = ("run", "check", "punch", "fit.command", "project.command", "read")
+_MODULES = ("run", "check", "punch", "fit.command", "explore.command", "project.command", "read")
 
 
 class _Minsys(Program):

@@ -7,7 +7,7 @@ import numpy as np
 from graduation.arrays import Floats
 from graduation.engine.curves import Curve
 from graduation.engine.fitting.verdicts import CovarianceStatus, Status
-from graduation.terminal.report import Block, Grid, Heading, Text, Verbatim, number
+from graduation.terminal.report import STANDARD_ERROR, Block, Grid, Heading, Text, Verbatim, number
 
 
 def fit_record(
@@ -55,7 +55,7 @@ def estimates_grid(
         "meaning": curve.meanings,
         "start": [] if start is None else [number(value, 7) for value in start],
         "estimate": [number(value, 7) for value in parameters],
-        "standard error": [number(value) for value in np.sqrt(covariance.diagonal())],
+        STANDARD_ERROR: [number(value) for value in np.sqrt(covariance.diagonal())],
     }
     shown = {name: cells for name, cells in columns.items() if any(cells)}
     rows = list(zip(*shown.values(), strict=True))

@@ -1,10 +1,11 @@
 """The dialogue of `minsys` alone at a terminal: from a file to a fit, a plot and a command."""
 
 import shlex
+import sys
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from graduation.errors import InputError
 from graduation.tables.files.text import read_lines
@@ -12,51 +13,78 @@ from graduation.tables.printable import listed, quoted
 from graduation.tables.request import FERTILITY, TableRequest
 from graduation.terminal.messages import show_error
 from graduation.terminal.output import Output
-from graduation.terminal.prompts import ask
+from graduation.terminal.prompts import Conversation
 from graduation.terminal.report import Facts, Heading, Text, Verbatim
 
 if TYPE_CHECKING:
     from graduation.tables.series import SeriesSet
 
 Runner = Callable[[list[str]], None]
-_PROMPT = "> "
+_PROMPT, _MOST_LISTED = "> ", 7
 _ALL, _NONE = "all", "none"
 
 
 def run_guide(run: Runner) -> None:
-    print("minsys fits curves to fertility rates. ? explains a question; Ctrl-C leaves.\n")
-    table, found = _ask_file()
-    if found is None:
-        _run(run, [table.files[0]])
-        return
-    _show(found)
-    options: list[str] = []
-    if found.rows.exposure is None:
-        print("There are no exposures, so the fit is by least squares.")
-    pool = _ask_pool(found)
-    if pool:
-        options += ["--pool", pool]
-    elif len(found) > 1:
-        options += _ask_selection(found)
-    options += ["--curve", _ask_curve()]
-    if found.rows.exposure is not None and not pool:
-        options += ["--method", _ask_method()]
-    _run(run, ["fit", *table.files, *options, "--plot"])
+    print("minsys fits curves to fertility rates.")
+    print("help explains a question, back returns to the one before, and quit leaves.\n")
+    sys.exit(Conversation().hold(_Guide(run).script))
 
 
-def _run(run: Runner, arguments: list[str]) -> None:
-    """Run the very command that is printed, so that it cannot fail to repeat the fit."""
+class _Guide:
+    def __init__(self, run: Runner) -> None:
+        self._run, self._status = run, 0
 
-    print()
-    try:
-        run(arguments if arguments[0] == "fit" else ["run", *arguments])
-    except InputError as error:
-        show_error(error)
-        raise SystemExit(2) from None
-    finally:
+    def script(self, talk: Conversation) -> int:
+        """Returns the exit status of the last command."""
+        table, found = _ask_file(talk)
+        if found is None:
+            self._carry_out(["run", *table.files], shown=list(table.files))
+            return self._status
+        if talk.is_new():
+            _show(found)
+        arguments = [*table.files, *_ask_options(talk, found)]
+        if talk.is_new():
+            plotted = ["fit", *arguments] + ["--plot"] * _is_one_fit(found, arguments)
+            self._carry_out(plotted, plotted)
+        while (step := _ask_next(talk)) == "save":
+            destination = _ask_destination(talk)
+            if talk.is_new():
+                self._carry_out(saving := ["fit", *arguments, *destination], saving)
+        if step == "explore":
+            self._status = 0
+            self._run(["explore", *arguments])
+        return self._status
+
+    def _carry_out(self, arguments: list[str], shown: list[str]) -> None:
+        """Run the very command that is printed, so that it cannot fail to repeat the fit."""
         print()
-        command = Verbatim([shlex.join(["minsys", *arguments])])
-        Output().write_report([Heading("To repeat this", 2), command])
+        self._status = 0
+        try:
+            self._run(arguments)
+        except InputError as error:
+            show_error(error)
+            self._status = 2
+        except SystemExit as leaving:
+            if leaving.code not in (1, 2):
+                raise
+            self._status = int(leaving.code)
+        Output().write_report([Verbatim([f"To repeat this: {shlex.join(['minsys', *shown])}"])])
+
+
+def _is_one_fit(found: "SeriesSet", arguments: list[str]) -> bool:
+    return len(_varied(found)) == arguments.count("--where") + arguments.count("--sum-over")
+
+
+def _ask_options(talk: Conversation, found: "SeriesSet") -> list[str]:
+    columns, options, pool = _varied(found), list[str](), _NONE
+    if counted := found.rows.exposure is not None:
+        summed = _ask_sum(talk, found)
+        columns = [name for name in columns if name != summed]
+        options += ["--sum-over", summed] if summed != _NONE else []
+        pool = _ask_pool(talk, found, columns)
+    options += ["--pool", pool] if pool != _NONE else _ask_selection(talk, found, columns)
+    options += ["--curve", _ask_curve(talk, "," in pool)]
+    return options + (["--method", _ask_method(talk)] if counted and pool == _NONE else [])
 
 
 def _path(reply: str) -> str:
@@ -68,22 +96,22 @@ def _path(reply: str) -> str:
     return f"./{name}" if name.startswith("-") else name
 
 
-def _ask_file() -> "tuple[TableRequest, SeriesSet | None]":
+def _ask_file(talk: Conversation) -> "tuple[TableRequest, SeriesSet | None]":
     """The table and what is in it; or None, for a card deck."""
 
-    def parse(reply: str) -> "tuple[TableRequest, SeriesSet | None]":
+    def parse(reply: str) -> "tuple[TableRequest, SeriesSet | Literal['deck', 'births']]":
         from graduation.tables.meaning.plausibility import MissingExposureError
         from graduation.tables.read import read_series
 
         table = TableRequest((_path(reply),))
         if _is_deck(table.files[0]):
-            return table, None
+            return table, "deck"
         try:
             return table, read_series(table, FERTILITY)
         except MissingExposureError:
-            return _ask_exposures(table)
+            return table, "births"
 
-    return ask(
+    table, held = talk.ask(
         "Which file holds the data?",
         parse,
         explanation="A table of ages with births and exposures, or with rates: CSV, a workbook or "
@@ -92,6 +120,9 @@ def _ask_file() -> "tuple[TableRequest, SeriesSet | None]":
         prompt=_PROMPT,
         file_name=True,
     )
+    if isinstance(held, str):
+        return (table, None) if held == "deck" else _ask_exposures(talk, table)
+    return table, held
 
 
 def _is_deck(path: str) -> bool:
@@ -103,14 +134,14 @@ def _is_deck(path: str) -> bool:
         return False
 
 
-def _ask_exposures(births: TableRequest) -> "tuple[TableRequest, SeriesSet]":
+def _ask_exposures(talk: Conversation, births: TableRequest) -> "tuple[TableRequest, SeriesSet]":
     from graduation.tables.read import read_series
 
     def parse(reply: str) -> "tuple[TableRequest, SeriesSet]":
         table = replace(births, files=(*births.files, _path(reply)))
         return table, read_series(table, FERTILITY)
 
-    return ask(
+    return talk.ask(
         "That file holds births. Which file holds the exposures?",
         parse,
         explanation="Woman-years, or the mean number of women, by the same ages and labels.",
@@ -133,9 +164,11 @@ def _show(found: "SeriesSet") -> None:
     ]
     print()
     Output().write_report([Heading(f"Found in {found.file}", 2), Facts(facts), Text("")])
+    if rows.exposure is None:
+        print("There are no exposures, so the fit is by least squares.")
 
 
-def _choose(question: str, choices: Sequence[str], explanation: str) -> str:
+def _choose(talk: Conversation, question: str, choices: Sequence[str], explanation: str) -> str:
     """One of the choices, or the start of one; Enter takes the first."""
 
     def parse(reply: str) -> str:
@@ -146,39 +179,92 @@ def _choose(question: str, choices: Sequence[str], explanation: str) -> str:
         cause = f"{quoted(reply)} is not one of the choices."
         raise InputError(cause, mend=f"Type one of {listed(tuple(choices))}.")
 
-    question = f"{question}\n  {listed(tuple(choices), 6)} [{choices[0]}]"
-    return ask(question, parse, explanation=explanation, prompt=_PROMPT, choices=choices)
-
-
-def _ask_pool(found: "SeriesSet") -> str | None:
-    varied = [name for name, labels in found.labels_by_column.items() if len(labels) > 1]
-    if found.rows.exposure is None or not varied:
-        return None
-    choice = _choose(
-        "Borrow strength between the schedules of which column?",
-        [_NONE, *varied],
-        "Pooling draws each region towards the others, the more the fewer births it has. It helps "
-        "where a schedule has under a thousand or so.",
+    question = (
+        f"{question}\n  "
+        f"{' / '.join(choices[:_MOST_LISTED])}{' ...' * (len(choices) > _MOST_LISTED)} "
+        f"[{choices[0]}]"
     )
-    return None if choice == _NONE else choice
+    return talk.ask(question, parse, explanation=explanation, prompt=_PROMPT, choices=choices)
 
 
-def _ask_selection(found: "SeriesSet") -> list[str]:
+def _varied(found: "SeriesSet") -> list[str]:
+    return [name for name, labels in found.labels_by_column.items() if len(labels) > 1]
+
+
+def _ask_sum(talk: Conversation, found: "SeriesSet") -> str:
+    from graduation.tables.pools import holds_years
+
+    years = [name for name in _varied(found) if holds_years(found, name)]
+    if not years:
+        return _NONE
+    explanation = (
+        "A sum gives one schedule for the whole period, with more births behind it. Without it, "
+        "each year gets its own fit."
+    )
+    return _choose(
+        talk, "Add up the births and exposures over the years?", [_NONE, *years], explanation
+    )
+
+
+def _ask_pool(talk: Conversation, found: "SeriesSet", columns: list[str]) -> str:
+    from graduation.tables.pools import possible_pools
+
+    if not (pools := [",".join(pool) for pool in possible_pools(found, columns)]):
+        return _NONE
+    return _choose(
+        talk,
+        "Borrow strength between the schedules of which column?",
+        [_NONE, *pools],
+        "Pooling draws each schedule towards the others, the more the fewer births it has. "
+        "It helps "
+        "where a schedule has under a thousand or so; regions and years together help most.",
+    )
+
+
+def _ask_selection(talk: Conversation, found: "SeriesSet", columns: list[str]) -> list[str]:
     options = []
-    for name, labels in found.labels_by_column.items():
-        if len(labels) > 1:
-            explanation = f"One {name} gets a full report; all get a line each. Tab lists them."
-            choice = _choose(f"Which {name}?", [_ALL, *labels], explanation)
-            options += [] if choice == _ALL else ["--where", f"{name}={choice}"]
+    for name in columns:
+        explanation = f"One {name} gets a full report; all get a line each. Tab lists them."
+        choices = [_ALL, *found.labels_by_column[name]]
+        choice = _choose(talk, f"Which {name}?", choices, explanation)
+        options += [] if choice == _ALL else ["--where", f"{name}={choice}"]
     return options
 
 
-def _ask_curve() -> str:
+def _ask_next(talk: Conversation) -> str:
+    explanation = (
+        "save writes the results or a picture to a file. explore opens a full screen on "
+        "which a key "
+        "changes the curve or the schedule. back changes an answer."
+    )
+    return _choose(talk, "What next?", ["done", "save", "explore"], explanation)
+
+
+def _ask_destination(talk: Conversation) -> list[str]:
+    from graduation.terminal.output_options import SAVED_KINDS, output_to
+
+    def parse(reply: str) -> list[str]:
+        output = output_to(_path(reply))
+        if Path(name := str(output.path or output.plot)).exists():
+            raise InputError("this file is there already.", file=name, mend="Type another name.")
+        return ["--plot" if output.plot else "-o", name]
+
+    return talk.ask(
+        f"Save as which file? ({SAVED_KINDS})",
+        parse,
+        explanation="A workbook (.xlsx) holds the rates, a row for each fit, and the settings.",
+        prompt=_PROMPT,
+        file_name=True,
+    )
+
+
+def _ask_curve(talk: Conversation, flexible_first: bool) -> str:
     from graduation.engine.fitting import CANDIDATES
 
     return _choose(
+        talk,
         "Which curve?",
-        [*CANDIDATES, "auto"],
+        sorted([*CANDIDATES, "auto"], key=lambda name: flexible_first and name != "flexible"),
         "Hadwiger and gamma are skewed bells of four parameters, and suit most schedules. Beta "
         "has an upper end too. Peristera-Kostaki has its own width on each side of the peak. The "
         "mixture of two Hadwigers suits an early hump. flexible is smooth "
@@ -186,8 +272,9 @@ def _ask_curve() -> str:
     )
 
 
-def _ask_method() -> str:
+def _ask_method(talk: Conversation) -> str:
     return _choose(
+        talk,
         "Which method?",
         ["poisson", "chi2", "ols"],
         "Poisson likelihood is right for counts of births, zeros included. chi2 and ols are the "

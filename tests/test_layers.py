@@ -34,7 +34,7 @@ def barred(module):
             return other + PRINTING * (last == "analysis")
         case ["graduation", "terminal", *_]:
             return PROGRAMS
-        case ["graduation", "from_tables"]:
+        case ["graduation", "from_tables" | "reading"]:
             return (*PROGRAMS, *SCREEN)
         case ["graduation", "tables", *_]:
             return (*PROGRAMS, *SCREEN, "graduation.engine")
@@ -86,5 +86,9 @@ def test_no_two_classes_share_a_name():
 )
 def test_a_commands_folder_has_the_usual_parts(folder):
     parts = {path.stem for path in folder.glob("*.py")}
+    if folder.name == "explore":
+        # It has no results of its own: its subject shows those of smooth or fit.
+        assert parts >= {"command", "subject"}
+        return
     assert parts >= {"command", "analysis", "report", "records"}
     assert ("chart" in parts) == ("plot=False" not in (folder / "command.py").read_text())

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from graduation.errors import InputError
 from graduation.tables.printable import quoted
 from graduation.terminal.messages import note, warn
-from graduation.terminal.prompts import ask
+from graduation.terminal.prompts import Conversation
 
 if TYPE_CHECKING:
     from glid.legacy.rcdat import MainAverage
@@ -20,11 +20,15 @@ _WIDER = "`glid weights` takes wider limits."
 
 
 def run_dialogue() -> None:
-    a = _ask_a()
-    degree = _ask_degree(a)
-    z = _ask_z(a)
-    m = _ask_m(a, degree, z)
-    main = _ask_main(a) if _ask_known() else None
+    Conversation().hold(_script)
+
+
+def _script(talk: Conversation) -> None:
+    a = _ask_a(talk)
+    degree = _ask_degree(talk, a)
+    z = _ask_z(talk, a)
+    m = _ask_m(talk, a, degree, z)
+    main = _ask_main(talk, a) if _ask_known(talk) else None
     if main and (warning := main.warning(degree)):
         warn(warning)
     _write_result(a, degree, z, m, main)
@@ -49,8 +53,8 @@ def _within(name: str, lowest: int, highest: int, why: str = "") -> Callable[[st
     return parse
 
 
-def _ask_a() -> int:
-    return ask(
+def _ask_a(talk: Conversation) -> int:
+    return talk.ask(
         "The no. of points in the main moving average is 2*a+1.\n(1<=a<=40)\nGive tail length a:",
         _within("a", 1, 40),
         explanation="The main average reaches a observations to each side, so the first and last "
@@ -59,8 +63,8 @@ def _ask_a() -> int:
     )
 
 
-def _ask_degree(a: int) -> int:
-    return ask(
+def _ask_degree(talk: Conversation, a: int) -> int:
+    return talk.ask(
         "The graduation method will be exact for polynomials of\ndegree G (<=5 and <=a).\nGive G:",
         _within("G", 0, min(a, 5), f" when a is {a}" if a < 5 else ""),
         explanation="A polynomial of degree G or less comes through the graduation unchanged, at "
@@ -69,10 +73,10 @@ def _ask_degree(a: int) -> int:
     )
 
 
-def _ask_z(a: int) -> int:
+def _ask_z(talk: Conversation, a: int) -> int:
     # The stated limits leave no z at all for a = 1.
     highest = max(min(a - 1, 5), 1)
-    return ask(
+    return talk.ask(
         "The object function contains a difference of order z.\n(1<=z<=5 and z<a)\nGive z:",
         _within("z", 1, highest, f" when a is {a}" if highest < 5 else ""),
         explanation="The weights make the noise in the z-th differences of the graduated values "
@@ -81,7 +85,7 @@ def _ask_z(a: int) -> int:
     )
 
 
-def _ask_m(a: int, degree: int, z: int) -> int:
+def _ask_m(talk: Conversation, a: int, degree: int, z: int) -> int:
     def parse(reply: str) -> int:
         from graduation.engine.averages.optimal import check_settings
 
@@ -89,7 +93,7 @@ def _ask_m(a: int, degree: int, z: int) -> int:
         check_settings(a, degree, z, m)
         return m
 
-    return ask(
+    return talk.ask(
         "The no. of observations is m (>2*a+z).\nGive m:",
         parse,
         explanation=f"The length of the series to be graduated: here {2 * a + z + 1} or more. "
@@ -98,13 +102,13 @@ def _ask_m(a: int, degree: int, z: int) -> int:
     )
 
 
-def _ask_known() -> bool:
+def _ask_known(talk: Conversation) -> bool:
     def parse(reply: str) -> bool:
         if not reply.upper().startswith(("Y", "J", "N")):
             raise InputError("the reply must be YES or NO.")
         return not reply.upper().startswith("N")
 
-    return ask(
+    return talk.ask(
         "Coefficients of the main moving average known? (YES/NO)",
         parse,
         explanation="NO finds the best main average and tails together, and writes an FRI file. "
@@ -114,7 +118,7 @@ def _ask_known() -> bool:
     )
 
 
-def _ask_main(a: int) -> "MainAverage":
+def _ask_main(talk: Conversation, a: int) -> "MainAverage":
     from glid.legacy.rcdat import read_main_average
 
     def parse(reply: str) -> "MainAverage":
@@ -126,7 +130,7 @@ def _ask_main(a: int) -> "MainAverage":
             path = path.expanduser()
         return read_main_average(path, a)
 
-    return ask(
+    return talk.ask(
         "Give the name of the file of the r-coefficients:",
         parse,
         explanation=f"A text file with the first {a + 1} weights of the main average, one a line, "

@@ -52,6 +52,14 @@ def holds_years(found: SeriesSet, column: str) -> bool:
     return all(re.fullmatch(YEARS, label) for label in labels)
 
 
+def possible_pools(found: SeriesSet, columns: list[str]) -> list[tuple[str, ...]]:
+    """Each of the columns, and each with the years; never the sexes, nor rates alone."""
+    columns = [name for name in columns if name not in found.sex_columns]
+    years = [name for name in columns if holds_years(found, name)][:1]
+    pairs = [(name, year) for name in columns for year in years if name != year]
+    return [] if found.rows.exposure is None else [*((name,) for name in columns), *pairs]
+
+
 def years_of(found: SeriesSet, column: str) -> Floats:
     """Each series' year; of a run of years, the middle."""
     place = found.by.index(column)

@@ -1,5 +1,6 @@
 """The table reader that every command uses: files in, series out."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +9,7 @@ from graduation.arrays import Ints
 from graduation.errors import InputError
 from graduation.tables.account import Account, Kind
 from graduation.tables.cells.statements import kind_of_rate
-from graduation.tables.formats.opening import read_table
+from graduation.tables.formats.opening import open_table
 from graduation.tables.meaning import plausibility
 from graduation.tables.meaning.contents import by_contents
 from graduation.tables.meaning.framing import read_frame
@@ -27,17 +28,24 @@ from graduation.tables.table import Table
 
 
 def read_series(
-    request: TableRequest, purpose: Purpose, advance: Progress = lambda rows: None
+    request: TableRequest,
+    purpose: Purpose,
+    advance: Progress = lambda rows: None,
+    contents: Mapping[str, bytes] | None = None,
 ) -> SeriesSet:
-    """Read one file or two, and return their rows sorted into series."""
+    """Read one file or two, and return their rows sorted into series.
+
+    `contents` holds those of the files that are in memory.
+    """
     if request.files.count("-") > 1:
         raise InputError("standard input can be read only once.", mend="Name one of the files.")
     account = Account()
     named = [name for name in (request.x, request.y, request.events, request.exposure) if name]
-    tables = [
-        lengthened(filled_down(read_table(path, request, account.notes, advance), account), named)
+    opened = (
+        open_table(path, request, account.notes, advance, (contents or {}).get(path))
         for path in request.files
-    ]
+    )
+    tables = [lengthened(filled_down(table, account), named) for table in opened]
     frame = tell_of_counting(_frame(tables, request, purpose, account), account)
     if purpose.fertility:
         plausibility.refuse_unless_fertility(frame)

@@ -1,7 +1,7 @@
 """What the table reader hands to a command."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
 from typing import Literal
@@ -214,6 +214,23 @@ class SeriesSet:
     def __iter__(self) -> Iterator[Series]:
         return (self[index] for index in range(len(self)))
 
+    def take(self, indices: Ints) -> "SeriesSet":
+        starts, stops = self.starts[indices], self.starts[indices + 1]
+        rows = np.concatenate([np.arange(*pair) for pair in zip(starts, stops, strict=True)])
+        finer = self.finer and replace(self.finer, cells_of_rows=self.finer.cells_of_rows[rows])
+        return replace(
+            self,
+            labels=[self.labels[index] for index in indices],
+            starts=np.r_[0, np.cumsum(stops - starts)],
+            rows=self.rows.take(rows),
+            faults={
+                new: self.faults[old]
+                for new, old in enumerate(indices.tolist())
+                if old in self.faults
+            },
+            finer=finer,
+        )
+
     @property
     def labels_by_column(self) -> dict[str, list[str]]:
         return {
@@ -240,6 +257,10 @@ class SeriesSet:
 
     def sex_of(self, index: int) -> Sex | None:
         return next((sexes[self.labels[index][place]] for place, sexes in self._sexes), None)
+
+    @property
+    def sex_columns(self) -> list[str]:
+        return [self.by[place] for place, _ in self._sexes]
 
     def labels_but_sex(self, index: int) -> tuple[str, ...]:
         places = [place for place, _ in self._sexes]

@@ -1,7 +1,7 @@
 """A picture described once, to be drawn at a terminal or into a file."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Literal
 
@@ -10,6 +10,7 @@ import numpy as np
 from graduation.arrays import Floats
 
 _MOST_POINTS = 4000
+_ROOM_FOR_ZEROS = 0.1
 
 
 @dataclass(frozen=True)
@@ -17,13 +18,16 @@ class Trace:
     """Points, a line, stems from zero, or a band from `y` up to `upper`. NaN leaves a gap.
 
     Lines take one colour after another; points are dark, and bands are shades of the first line.
+    Where series lie over each other, each has a `colour` for all its traces. `zeros` are points
+    that a log scale shows at its foot.
     """
 
-    kind: Literal["points", "line", "stems", "band"]
+    kind: Literal["points", "line", "stems", "band", "zeros"]
     x: Floats
     y: Floats
     label: str = ""
     upper: Floats | None = None
+    colour: int | None = None
 
 
 @dataclass(frozen=True)
@@ -35,9 +39,12 @@ class Heat:
     values: Floats
     label: str
     signed: bool = False
+    scale: tuple[float, float] | None = None
 
     @property
     def limits(self) -> tuple[float, float]:
+        if self.scale:
+            return self.scale
         known = self.values[np.isfinite(self.values)]
         if self.signed or not len(known):
             return -3.0, 3.0
@@ -48,7 +55,8 @@ class Heat:
 class Panel:
     """One pair of axes. `height` is relative to the other panels of the chart.
 
-    A panel with its own `x_label` has its own x axis; the others share the chart's.
+    A panel with its own `x_label` has its own x axis; the others share the chart's. Limits are
+    given where they are shared with other charts.
     """
 
     y_label: str
@@ -58,19 +66,43 @@ class Panel:
     height: float = 1.0
     x_label: str = ""
     heat: Heat | None = None
+    x_limits: tuple[float, float] | None = None
+    y_limits: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)
 class Chart:
-    """Panels, one above the other. `x_text` labels ticks where x is not a plain number."""
+    """Panels, one above the other. `x_text` labels ticks where x is not a plain number.
+
+    `cursor` is an x to be marked on the screen.
+    """
 
     title: str
     x_label: str
     panels: Sequence[Panel]
     x_text: Callable[[float], str] | None = None
+    cursor: float | None = None
 
 
-def drawable(trace: Trace, log: bool) -> Trace:
+def laid_out(panel: Panel) -> tuple[list[Trace], tuple[float, float] | None]:
+    """The traces as they are to be drawn, and the range of y; None if there is nothing to draw."""
+    traces = [_drawable(trace, panel.log) for trace in panel.traces]
+    limits = panel.y_limits or _y_range(traces, panel.log)
+    points = [t for t in panel.traces if panel.log and t.kind == "points" and (t.y == 0).any()]
+    if limits is None or not points:
+        return traces, limits
+    low, high = limits
+    if not panel.y_limits:
+        low /= (high / low) ** _ROOM_FOR_ZEROS
+    foot = low * (high / low) ** (_ROOM_FOR_ZEROS / 4)
+    for trace in points:
+        x = trace.x[trace.y == 0][:_MOST_POINTS]
+        label = "zero" * (trace is points[0])
+        traces.append(Trace("zeros", x, np.full(len(x), foot), label, colour=trace.colour))
+    return traces, (low, high)
+
+
+def _drawable(trace: Trace, log: bool) -> Trace:
     """The trace as floats, with NaN for what the axis cannot show, and no more than can be seen."""
 
     def shown(values: Floats) -> Floats:
@@ -80,7 +112,7 @@ def drawable(trace: Trace, log: bool) -> Trace:
     kept = _extremes(np.asarray(trace.y, dtype=float))
     upper = None if trace.upper is None else shown(trace.upper)
     x = np.asarray(trace.x, dtype=float)[kept]
-    return Trace(trace.kind, x, shown(trace.y), trace.label, upper)
+    return replace(trace, x=x, y=shown(trace.y), upper=upper)
 
 
 def _extremes(y: Floats) -> slice | list[int]:
@@ -96,7 +128,7 @@ def _extremes(y: Floats) -> slice | list[int]:
     return sorted(kept)
 
 
-def y_range(traces: Sequence[Trace], log: bool) -> tuple[float, float] | None:
+def _y_range(traces: Sequence[Trace], log: bool) -> tuple[float, float] | None:
     """The values that a panel must show. A band may not squeeze the rest out of sight."""
 
     def span(arrays: list[Floats]) -> tuple[float, float] | None:

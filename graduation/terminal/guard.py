@@ -27,6 +27,9 @@ def run_guarded(program: Callable[[], None]) -> NoReturn:
     for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
             signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
+    # The matrices are small. OpenBLAS's threads gain little on them, lose several times over on a
+    # busy machine, and take memory each.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Collecting garbage among modules, as they load and at the exit, is a tenth of a short run.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
@@ -63,17 +66,14 @@ def _status_of(program: Callable[[], None]) -> int:
 
 
 def _require_memory() -> None:
-    """OpenBLAS takes memory for each thread as it loads, and spins for ever if it gets none."""
+    """OpenBLAS takes memory as it loads, and spins for ever if it gets none."""
     if sys.platform == "win32":
         return
     import resource
 
     limits = (resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA))
     allowed = min((limit for limit in limits if limit != resource.RLIM_INFINITY), default=None)
-    if allowed is None:
-        return
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if allowed < _LEAST_MEGABYTES * 10**6:
+    if allowed is not None and allowed < _LEAST_MEGABYTES * 10**6:
         raise InputError(
             f"the memory ran out: {allowed // 10**6} MB allowed, {_LEAST_MEGABYTES} MB needed.",
             mend="Allow the program more memory, as with ulimit -v.",

@@ -19,10 +19,8 @@ class _Reason(Validator):
         self._parse = parse
 
     def validate(self, document: Document) -> None:
-        reply = document.text.strip()
         try:
-            if reply not in ("", "?"):
-                self._parse(reply)
+            self._parse(document.text.strip())
         except InputError as error:
             raise ValidationError(len(document.text), printable(str(error))) from None
 

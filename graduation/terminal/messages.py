@@ -10,24 +10,33 @@ from graduation.tables.printable import printable
 from graduation.terminal.progress import make_room
 from graduation.terminal.screen import console_on, is_capable, is_terminal, width_of
 
+# Its kind (note, warning or error) and its text.
+Message = tuple[str, str]
+# The run's first messages, for a workbook to record and for a screen to repeat.
+SAID: list[Message] = []
+_MOST_REMEMBERED = 500
+_STYLES = {"note": "cyan", "warning": "yellow", "error": "bold red"}
+
 
 def note(text: str) -> None:
-    _say("note: ", "cyan", text)
+    say("note", text)
 
 
 def warn(text: str) -> None:
-    _say("warning: ", "yellow", text)
+    say("warning", text)
 
 
-def warn_of_many(texts: list[str], most: int = 12) -> None:
-    for text in texts[:most]:
-        warn(text)
-    if len(texts) > most:
-        warn(f"{len(texts) - most:,} more such warnings are not shown; --json has them all.")
+def first_of_many(warnings: list[str], most: int = 12) -> list[str]:
+    more = f"{len(warnings) - most:,} more such warnings are not shown; --json has them all."
+    return warnings[:most] + [more] * (len(warnings) > most)
 
 
 def show_error(error: InputError) -> None:
-    _say("error: ", "bold red", error.headline, error.excerpt, error.mend)
+    say("error", error.headline, error.excerpt, error.mend)
+
+
+def alarms() -> list[Message]:
+    return [message for message in SAID if message[0] != "note"]
 
 
 def wrap(text: str, width: int, first: str = "", rest: str = "") -> list[str]:
@@ -42,7 +51,10 @@ def wrap(text: str, width: int, first: str = "", rest: str = "") -> list[str]:
     ) or [first]
 
 
-def _say(label: str, style: str, text: str, excerpt: Iterable[str] = (), mend: str = "") -> None:
+def say(kind: str, text: str, excerpt: Iterable[str] = (), mend: str = "") -> None:
+    if len(SAID) < _MOST_REMEMBERED:
+        SAID.append((kind, text))
+    label = f"{kind}: "
     make_room()
     with suppress(OSError, ValueError):  # Results come first where both streams go to one place.
         sys.stdout.flush()
@@ -53,6 +65,6 @@ def _say(label: str, style: str, text: str, excerpt: Iterable[str] = (), mend: s
     lines += wrap(printable(mend), width, "  ", "  ") if mend else []
     message = "\n".join(lines)
     if is_capable(sys.stderr):
-        console_on(sys.stderr).print(label, style=style, end="")
+        console_on(sys.stderr).print(label, style=_STYLES[kind], end="")
         message = message.removeprefix(label)
     print(message, file=sys.stderr)

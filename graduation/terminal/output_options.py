@@ -3,35 +3,49 @@
 import functools
 import importlib.util
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, cast
 
 import click
 
 from graduation.errors import InputError
 from graduation.terminal.options import Callback, Decorator, with_options
-from graduation.terminal.output import ON_SCREEN, Output, is_tsv
+from graduation.terminal.output import ON_SCREEN, Form, Output, is_tsv
 
 _PICTURE_KINDS = (".png", ".svg", ".pdf")
+SAVED_KINDS = ".csv .xlsx .json .txt .png .svg .pdf"
 
 level_option: Decorator = click.option(
-    "--level", type=click.FloatRange(50, 99.9), default=95, help="Of the intervals; 95 per cent."
+    "--level",
+    type=click.FloatRange(50, 99.9),
+    default=95,
+    metavar="PERCENT",
+    help="Of the intervals; 95 unless given.",
 )
 
 
-def output_options(*, json: bool = True, csv: bool = True, plot: bool = True) -> Decorator:
-    """Add -o, --json, --csv and --plot; the command receives them as `output: Output`."""
-    forms = [form for form, offered in (("json", json), ("csv", csv)) if offered]
-    options: list[Decorator] = [
-        click.option(
-            f"--{form}",
-            f"as_{form}",
-            is_flag=True,
-            help=f"Write {form.upper()}, at full precision.",
-        )
-        for form in forms
-    ]
+details_option: Decorator = click.option(
+    "--details", is_flag=True, help="Report each of many series in full."
+)
+
+
+def output_options(
+    *, json: bool = True, csv: bool = True, plot: bool = True, workbook: bool = True
+) -> Decorator:
+    """Add -o, --json, --csv, --plot and their kin; the command receives `output: Output`."""
+    offered = {"json": json, "csv": csv, "xlsx": workbook}
+    forms = [form for form in offered if offered[form]]
+
+    def flag(name: str, text: str, *names: str) -> Decorator:
+        return click.option(name, *names, is_flag=True, help=text)
+
+    options = [flag("--json", "Write JSON, at full precision.", "as_json")] * json
+    options += [
+        flag("--csv", "Write CSV, at full precision.", "as_csv"),
+        flag("--semicolon", "Write CSV with semicolons and decimal commas."),
+    ] * csv
+    endings = ", ".join(f".{form}" for form in forms)
     options.append(
         click.option(
             "-o",
@@ -39,29 +53,40 @@ def output_options(*, json: bool = True, csv: bool = True, plot: bool = True) ->
             "output_path",
             type=click.Path(readable=False),
             metavar="FILE",
-            help="Write to FILE, not to standard output.",
+            help="Write to FILE, not to standard output"
+            + f"; as {endings} or text." * bool(forms)
+            + "." * (not forms),
         )
     )
-    if plot:
-        options.append(
-            click.option(
-                "--plot",
-                "plot_path",
-                is_flag=False,
-                flag_value=ON_SCREEN,
-                metavar="[FILE]",
-                help="Plot on the screen, or into a .png, .svg or .pdf file.",
-            )
-        )
+    options += [
+        click.option(
+            "--plot",
+            "plot_path",
+            is_flag=False,
+            flag_value=ON_SCREEN,
+            metavar="[FILE]",
+            help="Plot on the screen, or into a .png, .svg or .pdf file.",
+        ),
+        flag("--overlay", "Plot the series over each other."),
+        flag("--same-scale", "Give the plots of all series the same axes."),
+    ] * plot
 
     def decorate(callback: Callback) -> Callback:
         @functools.wraps(callback)
         def command(
             *, output_path: str | None, plot_path: str | None = None, **others: Any
         ) -> None:
-            asked = [form for form in forms if others.pop(f"as_{form}")]
+            as_json, as_csv, semicolon, overlay, same_scale = (
+                others.pop(name, False)
+                for name in ("as_json", "as_csv", "semicolon", "overlay", "same_scale")
+            )
+            if as_json and (as_csv or semicolon):
+                raise InputError("--json and --csv exclude each other.", mend="Give one of them.")
             path = None if output_path == "-" else output_path
-            output = Output(_form(asked, forms, path), path, plot_path)
+            form = _form_of(path, forms, "json" if as_json else "csv" * (as_csv or semicolon))
+            if plot_path is None and (overlay or same_scale):
+                plot_path = ON_SCREEN
+            output = Output(form, path, plot_path, semicolon, overlay, same_scale)
             _check_destinations(output)
             callback(output=output, **others)
 
@@ -70,21 +95,33 @@ def output_options(*, json: bool = True, csv: bool = True, plot: bool = True) ->
     return decorate
 
 
-def _form(
-    asked: list[str], offered: list[str], path: str | None
-) -> Literal["report", "json", "csv"]:
-    if len(asked) > 1:
-        raise InputError("--json and --csv exclude each other.", mend="Give one of them.")
-    ending = Path(path or "").suffix[1:].lower()
-    if ending in ("xlsx", "xls", "ods"):
-        mend = "Write a .csv file, which every spreadsheet opens."
-        raise InputError("workbooks are read, but not written.", file=str(path), mend=mend)
+def _form_of(path: str | None, offered: Sequence[str], asked: str = "") -> Form:
+    """The form that was asked for, or that the file's name shows."""
+    ending = "csv" if is_tsv(path) else Path(path or "").suffix[1:].lower()
+    if ending in ("xls", "xlsm", "xlsb", "ods"):
+        mend = "End its name with .xlsx, which every spreadsheet opens."
+        raise InputError("this kind of workbook is not written.", file=str(path), mend=mend)
+    if ending == "xlsx" and (asked == "json" or ending not in offered):
+        cause = f"{'JSON' if asked else 'what this command writes'} is text, and no workbook."
+        raise InputError(cause, file=str(path), mend="End its name otherwise.")
     if f".{ending}" in (*_PICTURE_KINDS, ".jpg", ".jpeg"):
         mend = "Give --plot FILE for a picture, as .png, .svg or .pdf."
         raise InputError("-o writes results, and no pictures.", file=str(path), mend=mend)
-    ending = "csv" if is_tsv(path) else ending
-    form = asked[0] if asked else ending if ending in offered else ""
-    return "json" if form == "json" else "csv" if form == "csv" else "report"
+    form = asked if asked and ending != "xlsx" else ending if ending in offered else "report"
+    return cast(Form, form)
+
+
+def output_to(name: str) -> Output:
+    """Results or a picture, as the name that a user has typed shows."""
+    path = os.path.expanduser(name.strip("'\""))  # noqa: PTH111  (Path raises for an unknown user)
+    if Path(path).suffix.lower() in _PICTURE_KINDS:
+        output = Output(plot=path)
+    elif Path(path).suffix.lower() in (".csv", ".tsv", ".xlsx", ".json", ".txt"):
+        output = Output(_form_of(path, ("json", "csv", "xlsx")), path)
+    else:
+        raise InputError(f"end the name with one of {SAVED_KINDS}.")
+    _check_destinations(output)
+    return output
 
 
 def _check_destinations(output: Output) -> None:
@@ -116,8 +153,9 @@ def check_destination(path: str, *own_parameters: str) -> None:
 
 
 def _named_files(skipped: tuple[str, ...]) -> Iterator[str]:
-    context = click.get_current_context()
     yield "/dev/stdin"
+    if (context := click.get_current_context(silent=True)) is None:
+        return
     for parameter in context.command.params:
         names_file = isinstance(parameter.type, click.Path) or "FILE" in (parameter.metavar or "")
         if names_file and parameter.name not in skipped:

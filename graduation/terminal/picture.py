@@ -11,16 +11,18 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.colors import to_rgb, to_rgba
 from matplotlib.figure import Figure, SubFigure
 
 from graduation.tables.files.atomic import atomic_file
 from graduation.tables.printable import printable
-from graduation.terminal.charts import Chart, Heat, Panel, drawable, y_range
+from graduation.terminal.charts import Chart, Heat, Panel, laid_out
 from graduation.terminal.messages import note, wrap
 from graduation.terminal.progress import progress
 
 MOST_CHARTS = 12
 MOST_PAGES = 200
+_LEGEND_WIDTH = 84
 # Okabe and Ito's colours, which readers with any kind of colour vision tell apart.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 
@@ -50,8 +52,8 @@ def save_picture(path: str, charts: Iterable[Chart]) -> None:
 
 
 def _literal(text: str) -> str:
-    """Between two dollar signs matplotlib would read a formula."""
-    return printable(text).replace("$", r"\$")
+    """To matplotlib, dollar signs hold a formula, and a label that starts with _ is hidden."""
+    return " " * text.startswith("_") + printable(text).replace("$", r"\$")
 
 
 def _figure(charts: list[Chart]) -> Figure:
@@ -71,7 +73,7 @@ def _draw_chart(figure: SubFigure, chart: Chart) -> None:
     heights = [panel.height for panel in chart.panels]
     shared = not any(panel.x_label for panel in chart.panels)
     column = figure.subplots(len(heights), squeeze=False, sharex=shared, height_ratios=heights)
-    column[0, 0].set_title("\n".join(wrap(_literal(chart.title), 64)), loc="left")
+    figure.suptitle("\n".join(wrap(_literal(chart.title), 64)), x=0.02, ha="left")
     for axes, panel in zip(column[:, 0], chart.panels, strict=True):
         _draw_panel(axes, panel)
         if not shared or panel is chart.panels[-1]:
@@ -95,29 +97,45 @@ def _draw_panel(axes: Axes, panel: Panel) -> None:
     if panel.heat is not None:
         _draw_heat(axes, panel.heat)
         return
-    traces = [drawable(trace, panel.log) for trace in panel.traces]
-    limits = y_range(traces, panel.log)
-    colours = cycle(_COLOURS)
+    traces, limits = laid_out(panel)
+    colours, bands = cycle(_COLOURS), 0
     for trace in traces:
         x, y, label = trace.x, trace.y, _literal(trace.label)
+        own = None if trace.colour is None else _COLOURS[trace.colour % len(_COLOURS)]
         if trace.upper is not None:
             # On a log scale a band that reaches zero runs off the bottom.
             y = np.where(np.isnan(y), limits[0], y) if panel.log and limits else y
-            axes.fill_between(x, y, trace.upper, color=_COLOURS[0], alpha=0.2, lw=0, label=label)
-        elif trace.kind == "points":
-            size = 3.5 if len(x) < 300 else 1.5
-            axes.plot(x, y, "o", color="#333333", markersize=size, label=label, zorder=2)
+            # Bands within bands are opaque, so that the legend shows the shades that are seen.
+            tint = 1 - (1 - np.array(to_rgb(_COLOURS[0]))) * min(0.2 + 0.25 * bands, 1)
+            shade = to_rgba(own, 0.18) if own else tuple(tint)
+            axes.fill_between(x, y, trace.upper, color=shade, lw=0, label=label, zorder=0.2)
+            bands += 1
+        elif trace.kind in ("points", "zeros"):
+            marker, size = "v" if trace.kind == "zeros" else "o", 3.5 if len(x) < 300 else 1.5
+            colour, alpha = own or "#333333", 0.55 if own else 1
+            axes.plot(x, y, marker, color=colour, alpha=alpha, ms=size, label=label, zorder=2)
         elif trace.kind == "stems":
-            axes.vlines(x, 0, y, color=next(colours), label=label)
+            axes.vlines(x, 0, y, color=own or next(colours), label=label)
         else:
-            axes.plot(x, y, color=next(colours), linewidth=1.7, label=label, zorder=3)
+            axes.plot(x, y, color=own or next(colours), linewidth=1.7, label=label, zorder=3)
     if panel.zero_line:
         axes.axhline(0, color="#888888", linewidth=0.8, zorder=1)
     if limits:
         axes.set_yscale("log" if panel.log else "linear")
         axes.set_ylim(*limits)
-    axes.grid(color="#e8e8e8", linewidth=0.6)
+    if panel.x_limits:
+        margin = 0.03 * np.ptp(panel.x_limits)
+        axes.set_xlim(panel.x_limits[0] - margin, panel.x_limits[1] + margin)
+    axes.grid(color="#00000014", linewidth=0.6)
     axes.set_axisbelow(True)
     axes.spines[["top", "right"]].set_visible(False)
-    if any(trace.label for trace in traces):
-        axes.legend(frameon=False, fontsize=9)
+    _add_legend(axes)
+
+
+def _add_legend(axes: Axes) -> None:
+    """Above the axes, where it covers nothing."""
+    handles, labels = axes.get_legend_handles_labels()
+    if labels:
+        fitting = sum(len(label) + 7 for label in labels) <= _LEGEND_WIDTH
+        across = len(labels) if fitting else max(_LEGEND_WIDTH // (max(map(len, labels)) + 7), 1)
+        axes.legend(handles, labels, loc=(0, 1), frameon=False, fontsize=9, ncols=across)

@@ -1,14 +1,17 @@
 """A program's group of commands, each loaded only when it is used."""
 
 import importlib
+import shlex
 import sys
 from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
+from pathlib import Path
 
 import click
 
 from graduation import __version__
 from graduation.errors import InputError
+from graduation.tables.printable import quoted
 
 _SHARED_COMMANDS = {
     "samples": "graduation.terminal.samples",
@@ -43,12 +46,27 @@ class Program(click.Group):
     def near_command(self, word: str) -> str | None:
         return next(iter(get_close_matches(word, self._modules, n=1, cutoff=0.7)), None)
 
+    def _pointer(self, arguments: Sequence[str]) -> InputError:
+        word, name = arguments[0], self.name
+        if Path(word).suffix or Path(word).is_file():
+            rest = shlex.join(arguments)
+            mend = (
+                f"`{name} smooth {rest}` graduates it, and `{name} explore {rest}` tries settings."
+            )
+            return InputError("a command must come before the file.", file=word, mend=mend)
+        near = self.near_command(word.lower())
+        mend = f"Did you mean `{name} {near}`?" if near else f"It has {', '.join(self._modules)}."
+        return InputError(f"{name} has no such command as {quoted(word)}.", mend=mend)
+
     def run(self, arguments: Sequence[str]) -> None:
         """Run a command line. Unlike click's own `main`, leave every failure to the guard."""
         name = str(self.name)
+        if arguments and not arguments[0].startswith("-") and not self.knows(arguments[0]):
+            raise self._pointer(arguments)
         self._main_shell_completion({}, name)
         try:
             with self.make_context(name, list(arguments)) as context:
+                context.meta["arguments"] = list(arguments)
                 self.invoke(context)
         except click.exceptions.Exit as leaving:
             sys.exit(leaving.exit_code)

@@ -1,9 +1,10 @@
 """Questions with checked replies, typed at a terminal or piped in."""
 
+import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
-from typing import TypeVar
+from functools import cache, partial
+from typing import Any, Self, TypeVar, cast
 
 from graduation.errors import InputError
 from graduation.tables.files.text import read_lines
@@ -14,39 +15,87 @@ from graduation.terminal.screen import is_capable, is_terminal, width_of
 Answer = TypeVar("Answer")
 
 
-def ask(
-    question: str,
-    parse: Callable[[str], Answer],
-    *,
-    explanation: str,
-    prompt: str = "",
-    choices: Sequence[str] = (),
-    file_name: bool = False,
-) -> Answer:
-    """Print the question, read a reply on the next line, and return what `parse` makes of it.
+_WORDS = ("?", "help", "back", "quit")
+_ON_WORDS = "help or ? explains a question, back returns to the one before, and quit leaves."
 
-    `parse` gets the reply stripped, and raises InputError for a bad one: a terminal then asks
-    again, while piped input ends with that error. It also runs on every keystroke, to show the
-    reason at once, unless the reply is a file name. `?` prints the explanation. Tab completes
-    choices and file names. Ctrl-C and Ctrl-D end the program quietly.
-    """
-    while True:
-        print("\n".join(map(printable, question.split("\n"))), flush=True)
-        question = question.rpartition("\n")[2]
-        place = ""
-        if is_terminal(sys.stdin):
-            reply = _typed(prompt, parse, choices, file_name).strip()
-        else:
-            place, reply = _piped(question, prompt)
-        if reply == "?":
-            print("\n".join(wrap(printable(explanation), width_of(sys.stdout), "  ", "  ")))
-            continue
-        try:
-            return parse(reply)
-        except InputError as error:
-            if place:
-                raise error if error.file else error.at("standard input", place) from None
-            show_error(error)
+
+class _BackError(Exception):
+    pass
+
+
+class Conversation:
+    """Questions in turn. To go back, the script is run again on all its answers but the last."""
+
+    def __init__(self) -> None:
+        self._answers: list[Any] = []
+        self._asked, self._returning = 0, False
+
+    def hold(self, script: Callable[[Self], Answer]) -> Answer:
+        while True:
+            self._asked = 0
+            try:
+                return script(self)
+            except _BackError:
+                self._answers.pop()
+                self._returning = True
+
+    def is_new(self) -> bool:
+        """Whether the script has come further than before, and so has anything to show."""
+        return self._asked == len(self._answers) and not self._returning
+
+    def ask(
+        self,
+        question: str,
+        parse: Callable[[str], Answer],
+        *,
+        explanation: str,
+        prompt: str = "",
+        choices: Sequence[str] = (),
+        file_name: bool = False,
+    ) -> Answer:
+        """Print the question, read a reply on the next line, and return what `parse` makes of it.
+
+        `parse` gets the reply stripped, and raises InputError for a bad one: a terminal then asks
+        again, while piped input ends with that error. It also runs on every keystroke, to show the
+        reason at once, unless the reply is a file name. Tab completes choices and file names.
+        Ctrl-C and Ctrl-D end the program quietly.
+        """
+        while self._asked == len(self._answers):
+            self._returning = False
+            print("\n".join(map(printable, question.split("\n"))), flush=True)
+            question = question.rpartition("\n")[2]
+            place = ""
+            if is_terminal(sys.stdin):
+                reply = _typed(prompt, partial(_check, parse), choices, file_name).strip()
+            else:
+                place, reply = _piped(question, prompt)
+            # A file or a label may well be called Back.
+            is_data = reply in choices or (file_name and os.path.isfile(reply))  # noqa: PTH113
+            if reply.lower() in _WORDS and not is_data:
+                self._obey(reply.lower(), explanation)
+                continue
+            try:
+                self._answers.append(parse(reply))
+            except InputError as error:
+                if place:
+                    raise error if error.file else error.at("standard input", place) from None
+                show_error(error)
+        self._asked += 1
+        return cast(Answer, self._answers[self._asked - 1])
+
+    def _obey(self, word: str, explanation: str) -> None:
+        if word == "quit":
+            sys.exit(0)
+        if word == "back" and self._answers:
+            raise _BackError
+        texts = ["This is the first question."] if word == "back" else [explanation]
+        for text in texts + [_ON_WORDS] * (word == "help"):
+            print("\n".join(wrap(printable(text), width_of(sys.stdout), "  ", "  ")))
+
+
+def _check(parse: Callable[[str], object], reply: str) -> None:
+    if not any(word.startswith(reply.lower()) for word in _WORDS):
+        parse(reply)
 
 
 def _typed(

@@ -11,6 +11,7 @@ from graduation.tables.series import SeriesSet
 from graduation.tables.tidy import tidy_header, tidy_rows, x_range
 from graduation.terminal.output import Output
 from graduation.terminal.output_options import output_options
+from graduation.terminal.presentation import Presentation, one_row
 from graduation.terminal.reading import (
     MOST_FAULTS_SHOWN,
     read_with_progress,
@@ -33,9 +34,13 @@ def read_command(purpose: Purpose, description: str) -> click.Command:
             tell_account(found)
             tell_faults(found)
         output.emit(
-            report=lambda: _report(found),
-            json=lambda: _record(found),
-            csv=lambda: (tidy_header(found), tidy_rows(found)),
+            Presentation(
+                report=lambda: _report(found),
+                json=lambda: _record(found),
+                csv=lambda: (tidy_header(found), tidy_rows(found)),
+                headline=lambda: _headline(found),
+                summary=lambda: one_row(_record(found)),
+            )
         )
         if found.faults:
             raise SystemExit(1)
@@ -58,10 +63,7 @@ def _report(found: SeriesSet) -> Iterator[Block]:
     ]
     yield Facts([pair for pair in facts if pair[1]])
     yield from map(Text, account.notes)
-    yield from (Text(text, "warning") for text in account.warnings)
-    yield from (
-        Text(str(fault), "bad") for fault in islice(found.faults.values(), MOST_FAULTS_SHOWN)
-    )
+    yield from _doubts(found)
     yield Heading("The first rows; --csv writes them all", 2)
     rows = [list(map(_cell, row)) for row in islice(tidy_rows(found), _ROWS_SHOWN)]
     shown = [i for i, labels in enumerate(found.labels_by_column.values()) if len(labels) > 1]
@@ -72,6 +74,16 @@ def _report(found: SeriesSet) -> Iterator[Block]:
 
     labels = range(sum(index < len(found.by) for index in shown))
     yield Grid(cut(tidy_header(found)), list(map(cut, rows)), left=labels)
+
+
+def _doubts(found: SeriesSet) -> list[Block]:
+    faults = islice(found.faults.values(), MOST_FAULTS_SHOWN)
+    warnings = (Text(text, "warning") for text in found.account.warnings)
+    return [*warnings, *(Text(str(fault), "bad") for fault in faults)]
+
+
+def _headline(found: SeriesSet) -> list[Block]:
+    return [Text(found.account.summary), *_doubts(found)]
 
 
 def _cell(value: object) -> str:

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+STANDARD_ERROR = "standard error"
+
 Tone = Literal["plain", "good", "warning", "bad", "quiet"]
 
 
@@ -36,13 +38,17 @@ class Grid:
     """A table of formatted cells, set flush right but for the columns in `left`.
 
     Where a terminal is too narrow, the table continues below with its first `keys` columns
-    repeated; a last column in `left` is wrapped instead. A header cell may hold a line break.
+    repeated; a last column in `left` is wrapped instead. Before that, the `spare` columns
+    are left out one by one, and with `labels_cut` the key columns are shortened. A header cell may
+    hold a line break.
     """
 
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     keys: int = 1
     left: Sequence[int] = ()
+    spare: Sequence[int] = ()
+    labels_cut: bool = False
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,10 @@ def is_capable(stream: TextIO | None) -> bool:
     return is_terminal(stream) and os.environ.get("TERM") not in ("dumb", "unknown")
 
 
+def has_colour(stream: TextIO) -> bool:
+    return is_capable(stream) and not os.environ.get("NO_COLOR")
+
+
 def has_unicode(stream: TextIO) -> bool:
     # Python writes UTF-8 in the C locale too, so the stream's encoding alone does not tell.
     locale = next(filter(None, map(os.environ.get, ("LC_ALL", "LANG"))), "")

@@ -4,20 +4,20 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import cycle
+from typing import Self
 
 import numpy as np
 import plotext
 
 from graduation.arrays import Floats
 from graduation.tables.printable import printable
-from graduation.terminal.charts import Chart, Panel, Trace, drawable, y_range
+from graduation.terminal.charts import Chart, Panel, Trace, laid_out
 from graduation.terminal.messages import wrap
 from graduation.terminal.text_heat import heat_lines
 from graduation.terminal.typeset import Page
 
 _WIDEST = 120
-_TALLEST_PANEL = 19
+_TALLEST_PANEL, _LOWEST_PANEL = 19, 3
 _TICK_WIDTH = 7
 _LINE_COLOURS = ("cyan", "red", "green", "magenta", "orange", "blue")
 _COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
@@ -31,32 +31,67 @@ class _Pen:
     sample: str
 
 
-def chart_lines(chart: Chart, page: Page, colour: bool) -> list[str]:
-    """The chart as lines of text, which hold colour codes of our own if `colour` is set."""
-    width = min(page.width, _WIDEST)
+@dataclass(frozen=True)
+class _Drawing:
+    strokes: list[tuple[Trace, _Pen]]
+    limits: tuple[float, float] | None
+    caption: list[str]
+
+    @classmethod
+    def of(cls, panel: Panel, fine: bool, width: int) -> Self:
+        traces, limits = laid_out(panel)
+        strokes = list(zip(traces, _pens(traces, fine), strict=True))
+        key = [(pen, printable(trace.label)) for trace, pen in strokes if trace.label]
+        name = printable(panel.y_label) + " (log scale)" * panel.log
+        return cls(strokes, limits, _caption(name, key, width))
+
+
+def chart_lines(
+    chart: Chart, page: Page, colour: bool, rows: int | None = None, fill: bool = False
+) -> list[str]:
+    """The chart as lines of text, which hold colour codes of our own if `colour` is set.
+
+    Where it would take more than so many `rows`, or is to `fill` them, it has no frames.
+    """
+    width = page.width if fill else min(page.width, _WIDEST)
     lines = wrap(printable(chart.title), width) if chart.title else []
-    tallest = max(panel.height for panel in chart.panels)
-    for panel in chart.panels:
+    drawings = [_Drawing.of(panel, page.unicode and colour, width) for panel in chart.panels]
+    shares = np.array([panel.height for panel in chart.panels])
+    heights = np.maximum(np.round(_TALLEST_PANEL * shares / shares.max()), 9).astype(int)
+    ends = [bool(panel.x_label) or panel is chart.panels[-1] for panel in chart.panels]
+    room = (rows or 0) - len(lines) - sum(len(each.caption) for each in drawings) - sum(ends)
+    if compact := fill or (rows is not None and heights.sum() > room):
+        heights = np.maximum(room * shares // shares.sum(), _LOWEST_PANEL).astype(int)
+        heights[0] = max(room - heights[1:].sum(), _LOWEST_PANEL)
+    for panel, drawing, height, end in zip(chart.panels, drawings, heights, ends, strict=True):
         if panel.heat is not None:
             lines += heat_lines(panel.heat, panel.y_label, width, colour)
             continue
-        traces = [drawable(trace, panel.log) for trace in panel.traces]
-        pens = list(_pens(traces, fine=page.unicode and colour))
-        key = [(p, printable(t.label)) for t, p in zip(traces, pens, strict=True) if t.label]
-        scale = " (log scale)" if panel.log else ""
-        lines += _caption(printable(panel.y_label) + scale, key, width)
+        lines += drawing.caption
+        if drawing.limits is None:
+            lines.append("(nothing to draw)")
+            continue
         plotext.clear_figure()
         plotext.theme("clear")
         plotext.limit_size(False, False)
-        plotext.plot_size(width, max(round(_TALLEST_PANEL * panel.height / tallest), 9))
-        if not _draw_panel(chart, panel, traces, pens, width):
-            lines.append("(nothing to draw)")
-            continue
+        plotext.plot_size(width, int(height) + (compact and end))
+        _draw_panel(chart, panel, drawing, width, height if compact else height - 3)
+        name = printable(panel.x_label or chart.x_label)
+        if compact:
+            plotext.xaxes(False, False)
+            plotext.yaxes(True, False)
+            if not end:
+                plotext.xticks([])
         picture = plotext.build()
-        picture = picture if page.unicode else picture.translate(_ASCII_FRAME)
-        lines += picture.splitlines()
-        if panel.x_label or panel is chart.panels[-1]:
-            lines.append(printable(panel.x_label or chart.x_label).center(width).rstrip())
+        lines += (picture if page.unicode else picture.translate(_ASCII_FRAME)).splitlines()
+        if end and compact:
+            ticks = _COLOUR_CODE.sub("", lines[-1])
+            lines[-1] = (
+                name.split(" (")[0][: _TICK_WIDTH - 1].ljust(_TICK_WIDTH - 1)
+                + ticks[_TICK_WIDTH - 1 :]
+            )
+        elif end:
+            lines.append(name.center(width).rstrip())
     return lines if colour else [_COLOUR_CODE.sub("", line).rstrip() for line in lines]
 
 
@@ -72,35 +107,49 @@ def _caption(name: str, key: list[tuple[_Pen, str]], width: int) -> list[str]:
 
 def _pens(traces: list[Trace], fine: bool) -> Iterator[_Pen]:
     """Braille dots need colour to tell lines apart; without it each has its own character."""
-    colours, characters = cycle(_LINE_COLOURS), cycle("*+x#%&")
+    lines = bands = 0
     for trace in traces:
-        if trace.kind == "points":
-            yield _Pen("o", "default", "o")
+        number = (lines if trace.colour is None else trace.colour) % len(_LINE_COLOURS)
+        own = None if trace.colour is None else _LINE_COLOURS[number]
+        if trace.kind in ("points", "zeros"):
+            marker = "v" if trace.kind == "zeros" else "oaebcd"[number] if own and not fine else "o"
+            yield _Pen(marker, own or "default", marker)
         elif trace.kind == "band":
-            yield _Pen("braille", "gray", "⠒⠒") if fine else _Pen(".", "gray", "..")
+            inner = bands > 0 and own is None
+            dots = ":" if inner else "."
+            yield (
+                _Pen("braille", "gray", "⠒⠒")
+                if fine and not inner
+                else _Pen(dots, "gray", dots * 2)
+            )
+            bands += 1
         else:
-            character = "|" if trace.kind == "stems" else next(characters)
+            character = "|" if trace.kind == "stems" else "*+x#%&"[number]
             marker, sample = ("braille", "⠤⠤") if fine else (character, character * 2)
-            yield _Pen(marker, next(colours), sample)
+            yield _Pen(marker, _LINE_COLOURS[number], sample)
+            lines += 1
 
 
-def _draw_panel(
-    chart: Chart, panel: Panel, traces: list[Trace], pens: list[_Pen], width: int
-) -> bool:
-    limits = y_range(traces, panel.log)
-    if limits is None:
-        return False
-    low, high = np.log10(limits).tolist() if panel.log else limits
+def _draw_panel(chart: Chart, panel: Panel, drawing: _Drawing, width: int, rows: int) -> None:
+    assert drawing.limits is not None
+    low, high = np.log10(drawing.limits).tolist() if panel.log else drawing.limits
     sharing = [panel] if panel.x_label else [p for p in chart.panels if not p.x_label]
     every_x = np.concatenate([trace.x for shared in sharing for trace in shared.traces])
-    left, right = float(np.nanmin(every_x)), float(np.nanmax(every_x))
+    left, right = panel.x_limits or (float(np.nanmin(every_x)), float(np.nanmax(every_x)))
     left, right = (left, right) if left < right else (left - 1, right + 1)
     if panel.zero_line and low < 0 < high:
         plotext.plot([left, right], [0, 0], marker="-", color="gray")
-    order = {"band": 0, "stems": 1, "line": 2, "points": 3}
-    crowded = any(trace.kind == "points" and len(trace.x) > width / 2 for trace in traces)
-    order["points"] = 1 if crowded else 3
-    for trace, pen in sorted(zip(traces, pens, strict=True), key=lambda pair: order[pair[0].kind]):
+    if chart.cursor is not None and not panel.x_label:
+        plotext.plot([chart.cursor] * 2, [low, high], marker="│", color="orange")
+    crowded = any(t.kind == "points" and len(t.x) > width / 2 for t, _ in drawing.strokes)
+    order = {
+        "band": 0,
+        "stems": 1,
+        "zeros": 1,
+        "line": 2,
+        "points": 1 if crowded or rows < 14 else 3,
+    }
+    for trace, pen in sorted(drawing.strokes, key=lambda stroke: order[stroke[0].kind]):
         for y in (trace.y,) if trace.upper is None else (trace.y, trace.upper):
             _draw(trace, np.clip(np.log10(y) if panel.log else y, low, high), pen)
     plotext.xlim(left, right)
@@ -108,15 +157,14 @@ def _draw_panel(
     x_text = chart.x_text if chart.x_text and not panel.x_label else "{:.10g}".format
     x_ticks = _round_ticks(left, right, width // 12)
     plotext.xticks(x_ticks, [printable(x_text(tick)) for tick in x_ticks])
-    y_ticks = _log_ticks(low, high) if panel.log else _round_ticks(low, high, 5)
+    y_ticks = _log_ticks(low, high) if panel.log else _round_ticks(low, high, min(rows, 5))
     texts = [f"{10**tick:.3g}" if panel.log else f"{tick:.8g}" for tick in y_ticks]
     plotext.yticks(y_ticks, [text.rjust(_TICK_WIDTH) for text in texts])
-    return True
 
 
 def _draw(trace: Trace, y: Floats, pen: _Pen) -> None:
     present = np.flatnonzero(np.isfinite(y))
-    if trace.kind == "points":
+    if trace.kind in ("points", "zeros"):
         plotext.scatter(
             trace.x[present].tolist(), y[present].tolist(), marker=pen.marker, color=pen.colour
         )

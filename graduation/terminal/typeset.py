@@ -12,7 +12,7 @@ from graduation.terminal.report import Block, Facts, Grid, Heading, Text, Verbat
 Line = Sequence[tuple[str, str]]
 
 _GAP = "  "
-_NARROWEST_WRAP = 24
+_NARROWEST_WRAP, _SHORTEST_LABEL = 24, 10
 _TONES = {"plain": "", "good": "green", "warning": "yellow", "bad": "bold red", "quiet": "dim"}
 
 
@@ -49,7 +49,7 @@ def _lines(block: Block, page: Page) -> Iterable[Line]:
         case Facts():
             return _facts(block, page)
         case Grid():
-            return _grid(block, page)
+            return _grid(_narrowed(block, page.width) if page.fitted else block, page)
         case Verbatim(lines):
             return [[(printable(line), "")] for line in lines]
 
@@ -75,6 +75,51 @@ def _facts(facts: Facts, page: Page) -> Iterator[Line]:
         parts = [value] if len(value) <= room else wrap(value, room)
         for label, part in zip_longest([name], parts, fillvalue=""):
             yield [(_padded(label, indent, left=True) if part else label, "dim"), (part, "")]
+
+
+def _narrowed(grid: Grid, width: int) -> Grid:
+    """With what it can do without left out, as far as is needed for a row to stay on one line."""
+    if not (grid.spare or grid.labels_cut) or not grid.rows:
+        return grid
+    widths = {
+        index: _widest([*name.split("\n"), *_printable_column(cells)])
+        for index, (name, *cells) in enumerate(zip(grid.header, *grid.rows, strict=True))
+    }
+    labels = range(grid.keys if grid.labels_cut else 0)
+
+    def excess() -> int:
+        return sum(widths.values()) + len(_GAP) * (len(widths) - 1) - width
+
+    def cut_labels(shortest: int) -> None:
+        while (
+            excess() > 0
+            and labels
+            and widths[widest := max(labels, key=widths.__getitem__)] > shortest
+        ):
+            widths[widest] -= 1
+
+    cut_labels(_NARROWEST_WRAP)
+    for index in grid.spare:
+        if excess() > 0:
+            del widths[index]
+    cut_labels(_SHORTEST_LABEL)
+    header, *rows = (
+        [shortened(row[i], size) if i in labels else row[i] for i, size in widths.items()]
+        for row in (grid.header, *grid.rows)
+    )
+    return Grid(header, rows, grid.keys, [n for n, i in enumerate(widths) if i in grid.left])
+
+
+def shortened(text: str, width: int) -> str:
+    """Cut in the middle, since labels often differ only at their ends."""
+    text = printable(text)
+    keep = min(len(text), width - 2)
+    while _cells(text) > width and keep >= 0:
+        cut = text[: keep - keep // 3] + ".." + text[len(text) - keep // 3 :]
+        if _cells(cut) <= width:
+            return cut
+        keep -= 1
+    return text
 
 
 def _grid(grid: Grid, page: Page) -> Iterator[Line]:

@@ -7,6 +7,7 @@ from graduation.tables.files.text import display_name
 from graduation.tables.printable import counted
 from graduation.terminal.output import Output
 from graduation.terminal.output_options import output_options
+from graduation.terminal.presentation import Presentation
 from minsys.deck.checking import Check, check_record, check_report
 from minsys.deck.inputs import DeckRequest, deck_options
 
@@ -14,7 +15,7 @@ from minsys.deck.inputs import DeckRequest, deck_options
 @click.command("check", short_help="Explain a deck's cards, and list its problems.")
 @deck_options
 @click.option("--problems", is_flag=True, help="List the problems only, not every card.")
-@output_options(csv=False, plot=False)
+@output_options(csv=False, plot=False, workbook=False)
 def command(request: DeckRequest, problems: bool, output: Output) -> None:
     """Explain each card of a deck, and list all its problems.
 
@@ -27,7 +28,7 @@ def command(request: DeckRequest, problems: bool, output: Output) -> None:
       minsys check sample_data/tape.deck --tape sample_data/alvsbyn.tape
     """
     check = Check(request, explaining=not problems)
-    output.emit(report=lambda: check_report(check), json=lambda: check_record(check))
+    output.emit(Presentation(report=lambda: check_report(check), json=lambda: check_record(check)))
     if check.errors and output.at_terminal:
         raise SystemExit(2)
     if check.errors:

@@ -38,7 +38,7 @@ from minsys.deck.punching import CURVES, Punch, PunchRequest
     help="Write the data to this tape; the deck then only asks for them (K2=3).",
 )
 @table_options("x", "y", "events", "exposure")
-@output_options(json=False, csv=False, plot=False)
+@output_options(json=False, csv=False, plot=False, workbook=False)
 def command(table: TableRequest, tape: str | None, output: Output, **choices: Any) -> None:
     """Turn a table into a deck, or a tape.
 

@@ -8,11 +8,13 @@ from graduation.tables.printable import counted
 from graduation.terminal.messages import warn
 from graduation.terminal.output import Output
 from graduation.terminal.output_options import output_options
+from graduation.terminal.presentation import Presentation
 from graduation.terminal.progress import progress
 from minsys.deck.cards import Findings
 from minsys.deck.inputs import DeckRequest, deck_options
 from minsys.deck.listing import listing, record
 from minsys.deck.running import DeckRun
+from minsys.deck.sheets import DeckTables
 
 
 @click.command("run", short_help="Run a card deck; the word run may be left out.")
@@ -38,7 +40,15 @@ def command(request: DeckRequest, output: Output) -> None:
         # A deck that fails before its first fit must not replace an older file with nothing.
         if first := next(outcomes, None):
             every = chain([first], outcomes)
-            output.emit(report=lambda: listing(every), json=lambda: map(record, every))
+            tables = DeckTables(every)
+            output.emit(
+                Presentation(
+                    report=lambda: listing(every),
+                    json=lambda: map(record, every),
+                    detailed=tables.rates,
+                    summary=tables.estimates,
+                )
+            )
     for warning in findings.take_warnings():
         warn(str(warning))
     if run.error:

@@ -52,10 +52,14 @@ def _ages(ages: Floats) -> str:
     return listed([f"{age:.0f}" for age in ages.tolist()], 20)
 
 
+def notes_on(outcome: DeckFit) -> list[str]:
+    failure = [] if outcome.fit.converged else [outcome.fit.status.message]
+    return [*failure, *map(str, _warnings(outcome)), *_remarks(outcome)]
+
+
 def record(outcome: DeckFit) -> dict[str, object]:
     fit, table = outcome.fit, outcome.table
     columns = table.observed, table.observed_variance, table.fitted, table.fitted_variance
-    failure = [] if fit.converged else [fit.status.message]
     common = fit_record(
         curve=fit.curve,
         method=_METHODS[outcome.job.group.settings.weighting][0],
@@ -66,7 +70,7 @@ def record(outcome: DeckFit) -> dict[str, object]:
         covariance=fit.covariance,
         minimum=fit.minimum,
         table=rate_rows(table.ages, *columns),
-        notes=[*failure, *map(str, _warnings(outcome)), *_remarks(outcome)],
+        notes=notes_on(outcome),
     )
     sums = [
         {"ages": [s.ages[0], s.ages[-1]], "sum_of_squares": s.squares, "chi_square": s.chi_square}

@@ -26,7 +26,7 @@ def chart(outlook: Outlook) -> Chart:
     if (check := analysis.check) is not None:
         lags = np.arange(1.0, len(check.se) + 1)
         marks = [
-            Trace("band", lags, -2 * check.se, "2 se", 2 * check.se),
+            Trace("band", lags, -2 * check.se, "2 standard errors", 2 * check.se),
             Trace("stems", lags, check.autocorrelations),
         ]
         panels.append(Panel("autocorrelation", marks, zero_line=True, x_label="lag"))

@@ -17,6 +17,7 @@ from glid.commands.arima.analysis import (
     with_new_values,
 )
 from glid.commands.arima.chart import chart
+from glid.commands.arima.headline import glance, headline
 from glid.commands.arima.records import csv_table, record
 from glid.commands.arima.report import report
 from glid.commands.arima.request import model_request, refuse_fitting_options
@@ -27,12 +28,14 @@ from graduation.engine.arima.residual_checks import MOST_LAGS
 from graduation.engine.arima.state import LONGEST_FORECAST
 from graduation.tables.request import TIME_SERIES, TableRequest
 from graduation.tables.series import Series, group_title
+from graduation.terminal import overview
 from graduation.terminal.each_series import Failure, SeriesLoop
 from graduation.terminal.messages import note, warn
 from graduation.terminal.number_types import NumberList
 from graduation.terminal.options import INPUT_FILE
 from graduation.terminal.output import Output
 from graduation.terminal.output_options import check_destination, output_options
+from graduation.terminal.presentation import Presentation
 from graduation.terminal.reading import load_series
 from graduation.terminal.report import number
 from graduation.terminal.table_options import table_options
@@ -84,7 +87,9 @@ from graduation.terminal.table_options import table_options
 @click.option(
     "--lags", type=click.IntRange(1, MOST_LAGS), metavar="N", help="Lags in the Ljung-Box test."
 )
-@click.option("--details", is_flag=True, help="Also show G, H, correlations and all the series.")
+@click.option(
+    "--details", is_flag=True, help="Also show G, H, correlations, residuals; each of many series."
+)
 @click.option(
     "--start",
     metavar="V,V,..",
@@ -161,11 +166,20 @@ def command(
     for outlook in outlooks:
         _remark(outlook.analysis, in_report=output.form == "report")
     grouped = len(results) > 1 or any(outlook.analysis.saved.group for outlook in outlooks)
+    listed = len(results) > 1 and output.at_terminal and not details
+    reports = (block for result in results for block in report(result, details))
     output.emit(
-        report=lambda: (block for result in results for block in report(result, details)),
-        json=lambda: map(record, results) if grouped else record(results[0]),
-        csv=lambda: csv_table(outlooks),
-        charts=(lambda: map(chart, outlooks)) if outlooks else None,
+        Presentation(
+            report=lambda: (
+                [overview.overview(list(map(glance, results)), level)] if listed else reports
+            ),
+            json=lambda: map(record, results) if grouped else record(results[0]),
+            csv=lambda: csv_table(outlooks),
+            charts=(lambda: map(chart, outlooks)) if outlooks else None,
+            headline=lambda: headline(results),
+            summary=lambda: overview.summary(list(map(glance, results))),
+            lists_series=listed,
+        )
     )
     loop.exit_if_any_failed()
     if any((fit := outlook.analysis.fit) and fit.status.failed for outlook in outlooks):

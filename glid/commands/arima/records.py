@@ -6,7 +6,7 @@ from glid.commands.arima.analysis import Outlook
 from glid.commands.arima.wording import estimate_names
 from graduation.engine.arima import ArimaFit, ResidualCheck
 from graduation.terminal.each_series import Failure
-from graduation.terminal.output import CsvTable, labelled
+from graduation.terminal.presentation import CsvTable, labelled
 
 Record = dict[str, object]
 

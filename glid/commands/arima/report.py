@@ -15,7 +15,17 @@ from glid.commands.arima.wording import (
 from graduation.engine.arima import ArimaFit, ArimaState, ResidualCheck
 from graduation.tables.series import group_title
 from graduation.terminal.each_series import Failure
-from graduation.terminal.report import Block, Facts, Grid, Heading, Text, Verbatim, aligned, number
+from graduation.terminal.report import (
+    STANDARD_ERROR,
+    Block,
+    Facts,
+    Grid,
+    Heading,
+    Text,
+    Verbatim,
+    aligned,
+    number,
+)
 
 # A series up to this long has its backforecasts, residuals and state shown unasked.
 SHORT_SERIES = 60
@@ -53,13 +63,19 @@ def report(result: Outlook | Failure, details: bool) -> Iterator[Block]:
     else:
         yield from _update(analysis)
     if len(result.x):
-        yield from _forecasts(result)
+        yield from forecasts(result)
+        if saved.log:
+            yield Text(
+                "The forecast (a median), its standard error and the limits are on the scale of "
+                "the data. The log forecast is on the scale of the model.",
+                "quiet",
+            )
 
 
 def _fit(analysis: Analysis, fit: ArimaFit, check: ResidualCheck, details: bool) -> Iterator[Block]:
     full = details or len(analysis.observed) <= SHORT_SERIES
     sigma = fit.model.variance**0.5
-    yield from _estimates(fit, sigma, with_backforecasts=full, with_gradient=details)
+    yield from estimates(fit, sigma, with_backforecasts=full, with_gradient=details)
     yield _facts(analysis, fit, details)
     yield from verdicts(fit)
     yield whiteness(check)
@@ -75,7 +91,7 @@ def _fit(analysis: Analysis, fit: ArimaFit, check: ResidualCheck, details: bool)
         yield from _state(fit.state)
 
 
-def _estimates(
+def estimates(
     fit: ArimaFit, sigma: float, *, with_backforecasts: bool, with_gradient: bool
 ) -> Iterator[Block]:
     first, last = fit.orders.ma_span, fit.orders.ma_span + fit.orders.parameter_count
@@ -87,7 +103,7 @@ def _estimates(
         rows.append([label, *cells] + [number(fit.gradient[index])] * with_gradient)
     rows = rows[first:] + rows[:first] * with_backforecasts
     if rows:
-        yield Grid(["", "estimate", "SD"] + ["G"] * with_gradient, rows, left=[0])
+        yield Grid(["", "estimate", STANDARD_ERROR] + ["G"] * with_gradient, rows, left=[0])
 
 
 def _facts(analysis: Analysis, fit: ArimaFit, details: bool) -> Facts:
@@ -152,7 +168,7 @@ def _autocorrelations(check: ResidualCheck, details: bool) -> Iterator[Block]:
     r = [f"{value:z.3f}" for value in check.autocorrelations]
     if details:
         rows = [[str(lag + 1), r[lag], f"{se:.3f}"] for lag, se in enumerate(check.se)]
-        yield Grid(["lag", "r", "se"], rows)
+        yield Grid(["lag", "r", STANDARD_ERROR], rows)
         return
     width = len(str(len(r)))
     lines = [
@@ -206,10 +222,15 @@ def _update(analysis: Analysis) -> Iterator[Block]:
     yield from _state(saved.state)
 
 
-def _forecasts(outlook: Outlook) -> Iterator[Block]:
+def forecasts(outlook: Outlook) -> tuple[Heading, Grid]:
     saved, columns = outlook.analysis.saved, outlook.columns
-    yield Heading(f"Forecasts of {saved.y_name}, with {outlook.level:g}% intervals", 2)
-    names = {"value": "forecast", "log_value": "log forecast", "log_se": "log se"}
+    heading = Heading(f"Forecasts of {saved.y_name}, with {outlook.level:g}% intervals", 2)
+    names = {
+        "value": "forecast",
+        "log_value": "log forecast",
+        "se": STANDARD_ERROR,
+        "log_se": f"its {STANDARD_ERROR}",
+    }
     cells = [
         to_precision(column, columns["log_se" if name.startswith("log") else "se"][0])
         for name, column in columns.items()
@@ -217,10 +238,4 @@ def _forecasts(outlook: Outlook) -> Iterator[Block]:
     axis = saved.timeline.axis
     labels = [axis.label(x) for x in outlook.x]
     header = [axis.name, *(names.get(name, name) for name in columns)]
-    yield Grid(header, list(zip(labels, *cells, strict=True)))
-    if saved.log:
-        yield Text(
-            "The forecast (a median), se and limits are on the scale of the data. The two log "
-            "columns are on the scale of the model.",
-            "quiet",
-        )
+    return heading, Grid(header, list(zip(labels, *cells, strict=True)), spare=[2] * saved.log)

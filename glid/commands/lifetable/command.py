@@ -1,5 +1,6 @@
 """glid lifetable: from deaths to life expectancy."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any, get_args
 
@@ -9,20 +10,24 @@ from glid.commands.borrowing_options import Borrowing, borrowing_options, load_d
 from glid.commands.lifetable.analysis import LifeTables, Tabled
 from glid.commands.lifetable.chart import chart
 from glid.commands.lifetable.records import COLUMNS, csv_rows, record
-from glid.commands.lifetable.report import report
+from glid.commands.lifetable.report import glance, headline, headline_of_many, report
 from glid.commands.smooth.request import SmoothOptions, SmoothRequest
 from graduation.engine.mortality.conventions import Sex
 from graduation.engine.smoothing.result import Method
 from graduation.tables.request import TableRequest
-from graduation.tables.series import Series
-from graduation.terminal.each_series import SeriesLoop
-from graduation.terminal.messages import warn_of_many
-from graduation.terminal.output import Output, labelled
-from graduation.terminal.output_options import level_option, output_options
+from graduation.tables.series import SeriesSet
+from graduation.terminal import overview
+from graduation.terminal.each_series import Failure, SeriesLoop
+from graduation.terminal.messages import first_of_many
+from graduation.terminal.output import ON_SCREEN, Output
+from graduation.terminal.output_options import details_option, level_option, output_options
+from graduation.terminal.presentation import Presentation, labelled
+from graduation.terminal.report import Block, Text
 from graduation.terminal.table_options import table_options
 from graduation.terminal.watcher import ON_STANDARD_ERROR
 
 _MOST_KEPT_FOR_PLOTS = 201
+_MOST_TOLD = 5
 
 
 @click.command(short_help="Make period life tables, with intervals.")
@@ -37,7 +42,7 @@ _MOST_KEPT_FOR_PLOTS = 201
     "--sex", type=click.Choice(get_args(Sex)), help="For the infant year, if no column says."
 )
 @level_option
-@click.option("--details", is_flag=True, help="Show each of many tables in full.")
+@details_option
 @table_options("x", "y", "events", "exposure")
 @output_options()
 def command(
@@ -61,32 +66,64 @@ def command(
     """
     borrowing = Borrowing(**options)
     request = SmoothRequest(
-        SmoothOptions(borrowing.method(method, "mortality"), borrowing, log=True)
+        SmoothOptions(borrowing.method(method, "mortality"), borrowing, log=True), level=level
     )
     found = load_deaths(borrowing.with_pools(table))
     request = replace(request, pooling=borrowing.pooling(found))
     tables = LifeTables(
         found, request, borrowing.read_standard(), sex, level / 100, ON_STANDARD_ERROR
     )
-    kept: list[Tabled] = []
-    warnings: list[str] = []
-
-    def analyse(series: Series) -> Tabled:
-        tabled = tables[series]
-        warnings.extend(
-            f"{series.title}: {text}" if series.title else text for text in tabled.warnings
-        )
-        if len(kept) < _MOST_KEPT_FOR_PLOTS:
-            kept.append(tabled)
-        return tabled
-
-    loop = SeriesLoop.over("Making life tables", found, analyse)
+    loop = SeriesLoop.over("Making life tables", found, tables.__getitem__)
     loop.stop_if_all_fail()
-    output.emit(
-        report=lambda: report(loop, found, request, level, details),
-        json=lambda: (record(each, request, level) for each in loop),
-        csv=lambda: (labelled(found.by, COLUMNS), csv_rows(loop)),
-        charts=lambda: map(chart, kept),
-    )
-    warn_of_many(warnings)
+    output.emit(_presented(loop, found, request, output, details))
     loop.exit_if_any_failed()
+
+
+def _presented(
+    loop: SeriesLoop[Tabled],
+    found: SeriesSet,
+    request: SmoothRequest,
+    output: Output,
+    details: bool,
+) -> Presentation:
+    kept, glances = list[Tabled](), list[overview.Glance]()
+    warnings, conventions = list[str](), dict[str, None]()
+    many, first_age = len(found) > 1, float(found.rows.x.min())
+    listed = many and not details and output.form == "report"
+
+    def watched() -> Iterator[Tabled | Failure]:
+        for outcome in loop:
+            glances.append(glance(outcome, first_age))
+            if isinstance(outcome, Tabled):
+                title = outcome.series.title
+                warnings.extend(f"{title}: {text}" if title else text for text in outcome.warnings)
+                conventions.update(dict.fromkeys(outcome.notes))
+                kept.extend([outcome] * (len(kept) < _MOST_KEPT_FOR_PLOTS))
+            yield outcome
+
+    def blocks() -> Iterator[Block]:
+        for outcome in watched():
+            yield from () if listed else report(outcome, glances[-1], request)
+        if listed:
+            yield overview.overview(glances, request.level)
+            told = list(conventions)
+            yield Text(" ".join(told[:_MOST_TOLD]) + " ..." * (len(told) > _MOST_TOLD), "quiet")
+            yield from () if output.at_terminal else headline_of_many(glances, request, brief=False)
+
+    def closing() -> Iterable[Block]:
+        if many:
+            return headline_of_many(glances, request, brief=True)
+        # The report itself ends with the headline, unless a plot comes after.
+        return headline(glances[0], request) if output.plot == ON_SCREEN else ()
+
+    return Presentation(
+        report=blocks,
+        json=lambda: (record(each, request) for each in watched()),
+        csv=lambda: (labelled(found.by, COLUMNS), csv_rows(watched())),
+        charts=lambda: map(chart, kept),
+        headline=closing,
+        summary=lambda: overview.summary(glances),
+        notes=lambda: list(conventions)[:_MOST_TOLD] if output.form in ("csv", "xlsx") else (),
+        warnings=lambda: () if listed and output.at_terminal else first_of_many(warnings),
+        lists_series=listed,
+    )

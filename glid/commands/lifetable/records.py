@@ -16,7 +16,7 @@ def _rows(tabled: Tabled) -> Iterator[tuple[object, ...]]:
     return zip(tabled.table.age.astype(int).tolist(), *columns, strict=True)
 
 
-def record(outcome: Tabled | Failure, request: SmoothRequest, level: float) -> dict[str, object]:
+def record(outcome: Tabled | Failure, request: SmoothRequest) -> dict[str, object]:
     if isinstance(outcome, Failure):
         error = f"{outcome.error.cause} {outcome.error.mend}".strip()
         return {"group": outcome.group, "settings": None, "notes": [], "table": [], "error": error}
@@ -27,7 +27,7 @@ def record(outcome: Tabled | Failure, request: SmoothRequest, level: float) -> d
             "method": options.method,
             **asdict(options.borrowing),
             "sex": outcome.sex,
-            "level": level,
+            "level": request.level,
         },
         "notes": [*outcome.notes, *outcome.warnings],
         "warnings": outcome.warnings,

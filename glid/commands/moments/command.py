@@ -12,6 +12,7 @@ from graduation.terminal.messages import note
 from graduation.terminal.options import INPUT_FILE, Decorator
 from graduation.terminal.output import Output
 from graduation.terminal.output_options import output_options
+from graduation.terminal.presentation import Presentation, one_row
 from graduation.terminal.progress import progress
 
 _FILES = ("a", "b", "cov", "mean", "linear", "quadratic")
@@ -62,9 +63,11 @@ def command(output: Output, **options: Any) -> None:
         result = moments_of(arguments, paths, **options, advance=lambda: advance(1))
     factor = " c'x" if "linear" in paths else " x'Cx" if "quadratic" in paths else ""
     output.emit(
-        report=lambda: report(result, len(arguments["a"]), factor),
-        json=lambda: record(result),
-        csv=lambda: table(result),
+        Presentation(
+            report=lambda: report(result, len(arguments["a"]), factor),
+            json=lambda: record(result),
+            csv=lambda: table(result),
+            summary=lambda: one_row(record(result)),
+            notes=lambda: remarks(result, options["accuracy"]),
+        )
     )
-    for text in remarks(result, options["accuracy"]):
-        note(text)

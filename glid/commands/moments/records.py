@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from graduation.engine.quadforms import RatioMoments
-from graduation.terminal.output import CsvTable
+from graduation.terminal.presentation import CsvTable
 
 
 def record(result: RatioMoments) -> dict[str, object]:

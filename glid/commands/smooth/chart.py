@@ -5,16 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from glid.commands.smooth.analysis import Smoothed
+from glid.commands.smooth.request import SmoothRequest
 from graduation.arrays import Floats
-from graduation.tables.pools import Pooling
 from graduation.tables.series import group_title
 from graduation.terminal.charts import Chart, Heat, Panel, Trace
 
 
-def charts(every: list[Smoothed], y_name: str, pooling: Pooling | None) -> Iterator[Chart]:
+def charts(every: list[Smoothed], y_name: str, request: SmoothRequest) -> Iterator[Chart]:
     """Series that were pooled over years are shown as surfaces."""
-    if pooling is None or pooling.years is None or len(np.unique(pooling.years)) < 3:
-        yield from (chart(each, y_name) for each in every)
+    pooling = request.pooling
+    if pooling is None or pooling.years is None or min(len(set(pooling.years)), len(every)) < 3:
+        yield from (chart(each, y_name, request.level) for each in every)
         return
     column, surfaces = str(pooling.year_column), dict[str, list[Smoothed]]()
     for each in every:
@@ -29,22 +30,9 @@ def _surface(members: list[Smoothed], years: Floats, y_name: str) -> list[Panel]
     x, times = np.unique(np.concatenate([each.x for each in members])), np.unique(years)
     logs, residuals = np.full((2, len(x), len(times)), np.nan)
     for each, year in zip(members, years, strict=True):
-        rows, result, time = each.series.rows, each.result, np.searchsorted(times, year)
-        assert rows.exposure is not None
-        place = np.searchsorted(rows.x, each.x, "right") - 1
-        # A group's expected deaths are near enough at the mean of its first ten rates.
-        near = each.x < rows.x[place] + np.minimum(rows.width[place], 10)
+        at = np.searchsorted(x, each.x), np.searchsorted(times, year)
         with np.errstate(all="ignore"):
-            sums, counts = (
-                np.bincount(place[near].clip(0), v[near], len(rows.x))
-                for v in (result.graduated, near)
-            )
-            scores = (rows.y - sums / counts) * np.sqrt(rows.exposure * counts / sums)
-            at = np.searchsorted(x, each.x), time
-            logs[at], residuals[at] = (
-                np.log10(result.graduated),
-                np.where(near, scores[place], np.nan),
-            )
+            logs[at], residuals[at] = np.log10(each.result.graduated), _standardised(each)
     axis = members[0].series.axis.name
     return [
         Panel(
@@ -56,12 +44,42 @@ def _surface(members: list[Smoothed], years: Floats, y_name: str) -> list[Panel]
     ]
 
 
-def chart(smoothed: Smoothed, y_name: str) -> Chart:
+def _standardised(smoothed: Smoothed) -> Floats:
+    """Pearson's residual at each x; the ages of a group share the group's."""
+    rows, x = smoothed.series.rows, smoothed.x
+    assert rows.exposure is not None
+    place = (np.searchsorted(rows.x, x, "right") - 1).clip(0)
+    # A group's expected deaths are near enough at the mean of its first ten rates.
+    near = (x >= rows.x[0]) & (x < rows.x[place] + np.minimum(rows.width[place], 10))
+    sums, counts = (
+        np.bincount(place[near], values[near], len(rows.x))
+        for values in (smoothed.result.graduated, near)
+    )
+    with np.errstate(all="ignore"):
+        scores = (rows.y - sums / counts) * np.sqrt(rows.exposure * counts / sums)
+    return np.where(near, scores[place], np.nan)
+
+
+def residual_panel(smoothed: Smoothed) -> Panel:
+    result = smoothed.result
+    with np.errstate(all="ignore"):
+        if smoothed.series.rows.exposure is not None:
+            name, residuals = "residual / se", _standardised(smoothed)
+        elif result.settings.log:
+            name, residuals = "residual of logs", np.log(result.observed / result.graduated)
+        else:
+            name, residuals = "residual", result.observed - result.graduated
+    return Panel(name, [Trace("points", smoothed.x, residuals)], zero_line=True, height=0.4)
+
+
+def chart(smoothed: Smoothed, y_name: str, level: float) -> Chart:
     result, x, axis = smoothed.result, smoothed.x, smoothed.series.axis
-    lower, upper = result.interval()
+    lower, upper = result.interval(level / 100)
     # A line to a value that is kept apart would suggest rates between that nobody fitted.
     part, apart = ~result.apart, result.apart
-    band = "95% band" + ", without the bias of smoothing" * (result.settings.method == "average")
+    band = f"{level:g}% band" + ", without the bias of smoothing" * (
+        result.settings.method == "average"
+    )
     traces = [
         Trace("band", x[part], lower[part], band, upper[part]),
         Trace("points", x, result.observed, "observed"),

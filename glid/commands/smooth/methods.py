@@ -5,7 +5,7 @@ from functools import partial
 
 from glid.commands.mortality import MortalityOf
 from glid.commands.smooth.analysis import Smoothed, smooth_series
-from glid.commands.smooth.defaults import plan_for
+from glid.commands.smooth.defaults import Plan, plan_for
 from glid.commands.smooth.modelled import WhittakerSurfaces, by_mortality
 from glid.commands.smooth.request import SmoothRequest
 from graduation.tables.series import Series, SeriesSet
@@ -17,11 +17,12 @@ def smoother_for(
     request: SmoothRequest,
     standard: SeriesSet | None,
     watcher: Watcher,
+    plan: Plan | None = None,
 ) -> Callable[[Series], Smoothed]:
     pooling = request.pooling
     if request.options.method == "mortality":
         return partial(by_mortality, found, MortalityOf(found, pooling, standard, watcher))
-    plan = plan_for(found, request)
+    plan = plan or plan_for(found, request)
     if pooling:
         return WhittakerSurfaces(found, pooling, plan, watcher).__getitem__
     return partial(smooth_series, request=request, plan=plan)

@@ -4,7 +4,7 @@ from glid.commands.smooth.analysis import Smoothed
 from glid.commands.smooth.request import SmoothRequest
 from glid.commands.smooth.wording import failed_checks, method_words, settings_words
 from graduation.engine.smoothing.diagnostics import LEVEL
-from graduation.terminal.messages import note, warn, warn_of_many
+from graduation.terminal.messages import first_of_many
 from graduation.terminal.output import Output
 
 _MOST_SHOWN = 12
@@ -32,15 +32,19 @@ class Remarks:
             self._hints[f"The rates are {self._request.pooling.words}."] = None
         self._hints |= dict.fromkeys(smoothed.hints)
 
-    def tell(self) -> None:
-        for text in (*self._notes[:_MOST_SHOWN], *self._hints):
-            note(text)
-        if len(self._notes) > _MOST_SHOWN:
-            note("There is more to say on other series; --json has it all.")
-        warn_of_many(self._warnings)
+    def hints(self) -> list[str]:
+        return list(self._hints)
+
+    def notes(self) -> list[str]:
+        more = ["There is more to say on other series; --json has it all."]
+        return [*self._notes[:_MOST_SHOWN], *self._hints, *more * (len(self._notes) > _MOST_SHOWN)]
+
+    def warnings(self) -> list[str]:
+        texts = first_of_many(self._warnings)
         for verdict, titles in self._failed.items():
             which = "; ".join(titles[:3]) + " ..." * (len(titles) > 3)
             share = f" So in {len(titles):,} of {self._count:,} series ({which})."
             chance = len(titles) <= LEVEL * self._count + 2 * (LEVEL * self._count) ** 0.5
             share += " Chance alone fails about as many." * (chance and self._count >= 10)
-            warn(verdict + share * (self._count > 1))
+            texts.append(verdict + share * (self._count > 1))
+        return texts

@@ -10,6 +10,7 @@ def repeat_options(smoothed: Smoothed, request: SmoothRequest, table: TableReque
     """A lambda is left to REML again, because the errors allow for its being chosen."""
     used, asked = smoothed.result.settings, request.options
     group = smoothed.series.group
+    level = ["--level", f"{request.level:g}"] * (request.level != 95)
     if request.pooling:
         group = {name: group[name] for name in request.pooling.other_columns}
     if used.method == "mortality" or request.pooling:
@@ -21,6 +22,7 @@ def repeat_options(smoothed: Smoothed, request: SmoothRequest, table: TableReque
             used.method,
             *asked.borrowing.as_options,
             *words,
+            *level,
         ]
     stored = request.table is not None
     settings = {
@@ -37,8 +39,12 @@ def repeat_options(smoothed: Smoothed, request: SmoothRequest, table: TableReque
         "--last": _end(bool(used.last_apart), asked.last == "graduate"),
     }
     words = [str(word) for pair in settings.items() if pair[1] is not None for word in pair]
-    return [*as_options(table, group), "--log" if used.log else "--no-log", *words]
+    return [*as_options(table, group), "--log" if used.log else "--no-log", *words, *level]
 
 
 def _end(apart: bool, in_doubt: bool) -> str | None:
     return "apart" if apart else "graduate" if in_doubt else None
+
+
+def repeat_command(smoothed: Smoothed, request: SmoothRequest, table: TableRequest) -> list[str]:
+    return ["glid", "smooth", *table.files, *repeat_options(smoothed, request, table)]

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from glid.commands.smooth.analysis import Smoothed
-from glid.commands.smooth.repeat import repeat_options
+from glid.commands.smooth.repeat import repeat_command
 from glid.commands.smooth.request import SmoothRequest
 from glid.commands.smooth.wording import average_words, method_words, p_words, settings_words
 from graduation.arrays import Ints
@@ -15,7 +15,17 @@ from graduation.engine.smoothing.nulls import LONGEST_EXACT
 from graduation.tables.request import TableRequest
 from graduation.tables.series import group_title
 from graduation.terminal.each_series import Failure
-from graduation.terminal.report import Block, Facts, Grid, Heading, Text, Verbatim, aligned, number
+from graduation.terminal.report import (
+    STANDARD_ERROR,
+    Block,
+    Facts,
+    Grid,
+    Heading,
+    Text,
+    Verbatim,
+    aligned,
+    number,
+)
 
 _MOST_ROWS_ON_SCREEN = 2_000
 _END_ROWS = 20
@@ -29,28 +39,38 @@ def report(
     y_name: str,
     on_screen: bool,
 ) -> Iterator[Block]:
-    group = outcome.group if isinstance(outcome, Failure) else outcome.series.group
-    yield Heading(", ".join(filter(None, [f"Graduation of {y_name}", group_title(group)])))
     if isinstance(outcome, Failure):
+        yield _heading(outcome.group, y_name)
         yield Text(f"Not graduated: {outcome.error.cause}", "bad")
         return
-    settings, length = outcome.result.settings, len(outcome.x)
-    facts = [("Method", method_words(settings, request))]
-    if settings.method == "best":
-        facts.append(("Average", average_words(settings, request)))
-    yield Facts([*facts, ("Settings", words)] if (words := settings_words(settings)) else facts)
-    command = ["glid", "smooth", *table.files, *repeat_options(outcome, request, table)]
-    yield Verbatim([f"To repeat: {shlex.join(command)}"])
+    yield from opening(outcome, request, table, y_name)
+    length = len(outcome.x)
     shown = np.arange(length)
     if on_screen and length > _MOST_ROWS_ON_SCREEN:
         shown = np.r_[shown[:_END_ROWS], shown[-_END_ROWS:]]
         yield Text(f"These are the ends of {length:,} rows; -o FILE writes them all.", "quiet")
-    yield _table(outcome, shown)
-    yield Heading("Checks", 2)
-    yield from _checks(outcome.result.diagnostics)
+    yield grid(outcome, shown, request.level if on_screen or request.level != 95 else None)
+    yield from checks_of(outcome.result.diagnostics)
 
 
-def _table(smoothed: Smoothed, shown: Ints) -> Grid:
+def _heading(group: dict[str, str], y_name: str) -> Heading:
+    return Heading(", ".join(filter(None, [f"Graduation of {y_name}", group_title(group)])))
+
+
+def opening(
+    smoothed: Smoothed, request: SmoothRequest, table: TableRequest, y_name: str
+) -> tuple[Heading, Facts, Verbatim]:
+    settings = smoothed.result.settings
+    facts = [("Method", method_words(settings, request))]
+    if settings.method == "best":
+        facts.append(("Average", average_words(settings, request)))
+    if words := settings_words(settings):
+        facts.append(("Settings", words))
+    repeat = Verbatim([f"To repeat: {shlex.join(repeat_command(smoothed, request, table))}"])
+    return _heading(smoothed.series.group, y_name), Facts(facts), repeat
+
+
+def grid(smoothed: Smoothed, shown: Ints, level: float | None) -> Grid:
     result, axis = smoothed.result, smoothed.series.axis
     graduated, count = result.graduated[shown], len(shown)
     # One call gives all three columns the same decimals, enough for the smallest rates too.
@@ -63,13 +83,21 @@ def _table(smoothed: Smoothed, shown: Ints) -> Grid:
     marks = np.select(
         [result.apart[shown], result.filled[shown]], ["as observed", "filled"], ""
     ).tolist()
-    header = [axis.name, "observed", "graduated", "se"]
+    header = [axis.name, "observed", "graduated", STANDARD_ERROR]
+    if level is not None:
+        header.append(f"{level:g}% interval")
+        limits = aligned(
+            np.concatenate([e[shown] for e in result.interval(level / 100)]).tolist(), digits - 1
+        )
+        columns.append([f"{a} to {b}" for a, b in zip(limits[:count], limits[count:], strict=True)])
     if any(marks):
-        return Grid([*header, ""], list(zip(*columns, marks, strict=True)), left=[4])
-    return Grid(header, list(zip(*columns, strict=True)))
+        header, columns = [*header, ""], [*columns, marks]
+    rows = list(zip(*columns, strict=True))
+    return Grid(header, rows, left=[len(header) - 1] * any(marks), spare=[3] * (level is not None))
 
 
-def _checks(checks: Diagnostics) -> Iterator[Block]:
+def checks_of(checks: Diagnostics) -> Iterator[Block]:
+    yield Heading("Checks", 2)
     rough = checks.roughness
     facts = [("Parameters", f"{checks.effective_parameters:.1f} effective")]
     if checks.residual_sd is not None:

@@ -38,7 +38,7 @@ class SmoothOptions:
 
 @dataclass(frozen=True)
 class SmoothRequest:
-    """The options, with the main average or the table that they name."""
+    """The options, with the main average or the table that they name. `level` is in per cent."""
 
     options: SmoothOptions
     main: Main | None = None
@@ -46,6 +46,7 @@ class SmoothRequest:
     table: Weights | None = None
     warning: str | None = None
     pooling: Pooling | None = None
+    level: float = 95
 
     @property
     def plain_method(self) -> Method:

@@ -4,7 +4,14 @@ from collections.abc import Iterator
 
 from glid.commands.smooth.request import SmoothRequest
 from graduation.engine.smoothing import GraduationSettings
-from graduation.engine.smoothing.diagnostics import LEVEL, Diagnostics
+from graduation.engine.smoothing.diagnostics import (
+    LEVEL,
+    ChiSquare,
+    Diagnostics,
+    Runs,
+    Signs,
+    VonNeumann,
+)
 
 _FLAGS = {"a": "-a", "degree": "-G", "z": "-z"}
 _MEMBERS = {"whittaker 2": "Whittaker z=2", "whittaker 3": "Whittaker z=3", "average": "average"}
@@ -60,13 +67,22 @@ def p_words(p: float) -> str:
     return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
 
 
-def failed_checks(checks: Diagnostics, figures: bool) -> Iterator[str]:
+def tests_of(checks: Diagnostics) -> dict[str, tuple[ChiSquare | Signs | Runs | VonNeumann, bool]]:
+    """The checks that could be made, and whether each fails."""
     tests = {
         "chi-square": checks.chi_square,
         "signs": checks.signs,
         "runs": checks.runs,
         "von Neumann": checks.von_neumann,
     }
-    for name, test in tests.items():
-        if test and (test.p < LEVEL or (name == "chi-square" and test.p > 1 - LEVEL / 5)):
+    return {
+        name: (test, test.p < LEVEL or (name == "chi-square" and test.p > 1 - LEVEL / 5))
+        for name, test in tests.items()
+        if test
+    }
+
+
+def failed_checks(checks: Diagnostics, figures: bool) -> Iterator[str]:
+    for name, (test, fails) in tests_of(checks).items():
+        if fails:
             yield f"The {name} check fails{f' ({p_words(test.p)})' * figures}; {test.verdict}."

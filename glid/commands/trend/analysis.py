@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from graduation.arrays import Floats
 from graduation.engine.polynomials import polynomial_trend
 from graduation.engine.polynomials.trend import PolynomialTrend
 from graduation.tables.series import Series
@@ -11,6 +12,14 @@ from graduation.tables.series import Series
 class Trend:
     series: Series
     fit: PolynomialTrend
+
+    def band(self, x: Floats, level: float) -> tuple[Floats, Floats, Floats, Floats]:
+        """The polynomial, its standard error, and its limits by Student's t."""
+        from scipy.special import stdtrit
+
+        curve, errors = self.fit.predict(x)
+        margin = stdtrit(self.fit.residual.df, 0.5 + level / 200) * errors
+        return curve, errors, curve - margin, curve + margin
 
 
 def fit_trend(series: Series, degree: int) -> Trend:

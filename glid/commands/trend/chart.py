@@ -7,16 +7,13 @@ from graduation.arrays import Floats
 from graduation.terminal.charts import Chart, Panel, Trace
 
 
-def chart(trend: Trend, at: Floats, y_name: str) -> Chart:
-    from scipy.special import stdtrit
-
+def chart(trend: Trend, at: Floats, y_name: str, level: float) -> Chart:
     fit, rows, axis = trend.fit, trend.series.rows, trend.series.axis
     shown = np.concatenate([rows.x, at])
     x = np.linspace(shown.min(), shown.max(), 400)
-    curve, errors = fit.predict(x)
-    margin = stdtrit(fit.residual.df, 0.975) * errors
+    curve, _, lower, upper = trend.band(x, level)
     traces = [
-        Trace("band", x, curve - margin, "95% band", curve + margin),
+        Trace("band", x, lower, f"{level:g}% band", upper),
         Trace("line", x, curve, f"degree {fit.polynomials.degree}"),
         Trace("points", rows.x, rows.y, "observed"),
     ]

@@ -6,13 +6,15 @@ import numpy as np
 from glid.commands.trend.analysis import Trend, fit_trend
 from glid.commands.trend.chart import chart
 from glid.commands.trend.records import COLUMNS, csv_rows, record
-from glid.commands.trend.report import report
+from glid.commands.trend.report import glance, headline, report
 from graduation.tables.request import REGRESSION, TableRequest
+from graduation.terminal import overview
 from graduation.terminal.each_series import SeriesLoop
 from graduation.terminal.messages import note
 from graduation.terminal.number_types import NumberList
-from graduation.terminal.output import Output, labelled
-from graduation.terminal.output_options import output_options
+from graduation.terminal.output import Output
+from graduation.terminal.output_options import details_option, level_option, output_options
+from graduation.terminal.presentation import Presentation, labelled
 from graduation.terminal.reading import load_series
 from graduation.terminal.table_options import table_options
 
@@ -28,10 +30,17 @@ from graduation.terminal.table_options import table_options
     metavar="X,X",
     help="Also evaluate the polynomial here.",
 )
+@level_option
+@details_option
 @table_options("x", "y", "weights")
 @output_options()
 def command(
-    table: TableRequest, output: Output, degree: int, at: tuple[tuple[float, ...], ...]
+    table: TableRequest,
+    output: Output,
+    degree: int,
+    at: tuple[tuple[float, ...], ...],
+    level: float,
+    details: bool,
 ) -> None:
     """Fit a polynomial by orthogonal polynomials, and test the linear, quadratic, ... trend.
 
@@ -50,12 +59,21 @@ def command(
         note(f"{found.file}: rows left out for a missing value or weight: {left_out:,}.")
     loop = SeriesLoop.over("Fitting", found, lambda series: fit_trend(series, degree))
     loop.stop_if_all_fail()
-    trends = [outcome for outcome in loop if isinstance(outcome, Trend)]
-    records = (record(trend, points) for trend in trends)
+    outcomes = list(loop)
+    trends, y_name = [outcome for outcome in outcomes if isinstance(outcome, Trend)], found.y_name
+    records = (record(trend, points, level) for trend in trends)
+    glances = list(map(glance, outcomes)) if output.summarises else []
+    listed = len(found) > 1 and output.at_terminal and not details
+    reports = (block for each in trends for block in report(each, points, y_name))
     output.emit(
-        report=lambda: (block for each in trends for block in report(each, points, found.y_name)),
-        json=lambda: records if found.by else next(records),
-        csv=lambda: (labelled(found.by, COLUMNS), csv_rows(trends, points)),
-        charts=lambda: (chart(trend, points, found.y_name) for trend in trends),
+        Presentation(
+            report=lambda: [overview.overview(glances)] if listed else reports,
+            json=lambda: records if found.by else next(records),
+            csv=lambda: (labelled(found.by, COLUMNS), csv_rows(trends, points, level)),
+            charts=lambda: (chart(trend, points, y_name, level) for trend in trends),
+            headline=lambda: headline(trends[0], glances, y_name),
+            summary=lambda: overview.summary(glances),
+            lists_series=listed,
+        )
     )
     loop.exit_if_any_failed()

@@ -8,12 +8,12 @@ from glid.commands.trend.analysis import Trend
 from graduation.arrays import Floats
 from graduation.engine.polynomials.trend import Variation
 
-COLUMNS = ("x", "observed", "fitted", "se", "residual")
+COLUMNS = ("x", "observed", "fitted", "se", "residual", "lower", "upper")
 
 
-def record(trend: Trend, at: Floats) -> dict[str, object]:
+def record(trend: Trend, at: Floats, level: float) -> dict[str, object]:
     fit, basis = trend.fit, trend.fit.polynomials
-    rows = [dict(zip(COLUMNS, row, strict=True)) for row in _rows(trend, at)]
+    rows = [dict(zip(COLUMNS, row, strict=True)) for row in _rows(trend, at, level)]
     observed = len(trend.series.rows.x)
     return {
         "group": trend.series.group,
@@ -36,6 +36,7 @@ def record(trend: Trend, at: Floats) -> dict[str, object]:
         "recurrence": {"mean": basis.mean, "shifts": basis.shifts, "norms": basis.norms},
         "table": rows[:observed],
         "at": rows[observed:],
+        "level": level,
     }
 
 
@@ -49,15 +50,17 @@ def _variation(part: Variation) -> dict[str, float]:
     }
 
 
-def csv_rows(trends: Iterable[Trend], at: Floats) -> Iterator[list[object]]:
-    return ([*each.series.group.values(), *row] for each in trends for row in _rows(each, at))
+def csv_rows(trends: Iterable[Trend], at: Floats, level: float) -> Iterator[list[object]]:
+    return (
+        [*each.series.group.values(), *row] for each in trends for row in _rows(each, at, level)
+    )
 
 
-def _rows(trend: Trend, at: Floats) -> Iterator[tuple[object, ...]]:
+def _rows(trend: Trend, at: Floats, level: float) -> Iterator[tuple[object, ...]]:
     """A row for each observation, then one for each point asked for."""
     rows = trend.series.rows
     observed = np.concatenate([rows.y, np.full(len(at), np.nan)])
-    fitted, errors = trend.fit.predict(np.concatenate([rows.x, at]))
+    fitted, errors, *limits = trend.band(np.concatenate([rows.x, at]), level)
     x = [*map(trend.series.axis.value, rows.x.tolist()), *at.tolist()]
-    columns = (column.tolist() for column in (observed, fitted, errors, observed - fitted))
+    columns = (column.tolist() for column in (observed, fitted, errors, observed - fitted, *limits))
     return zip(x, *columns, strict=True)

@@ -1,16 +1,32 @@
 """The report on one trend."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from glid.commands.trend.analysis import Trend
 from graduation.arrays import Floats
 from graduation.engine.polynomials.trend import PolynomialTrend, Variation
-from graduation.terminal.report import Block, Facts, Grid, Heading, Text, aligned, number
+from graduation.terminal import overview
+from graduation.terminal.each_series import Failure
+from graduation.terminal.overview import Entry, Glance
+from graduation.terminal.report import (
+    STANDARD_ERROR,
+    Block,
+    Facts,
+    Grid,
+    Heading,
+    Text,
+    aligned,
+    number,
+)
 
 _DEGREES = ("linear", "quadratic", "cubic", "quartic", "quintic")
 _DIGITS = 12
+_CANCELLING = (
+    "These terms nearly cancel, so the printed digits will not reproduce the curve. "
+    "Take its values from --csv or --at, or measure x from the middle of its range."
+)
 _DATES = {
     "month": "in years: 1950.5 is July 1950",
     "quarter": "in years: 1950.5 is the third quarter of 1950",
@@ -20,8 +36,7 @@ _DATES = {
 
 def report(trend: Trend, at: Floats, y_name: str) -> Iterator[Block]:
     fit, axis = trend.fit, trend.series.axis
-    subject = f"{y_name} as a polynomial of degree {fit.polynomials.degree} in {axis.name}"
-    yield Heading(": ".join(filter(None, [trend.series.title, subject])))
+    yield _heading(trend, y_name)
     yield Facts(
         [
             ("x", ", ".join(filter(None, [axis.name, _DATES.get(axis.kind)]))),
@@ -32,25 +47,62 @@ def report(trend: Trend, at: Floats, y_name: str) -> Iterator[Block]:
         ]
     )
     yield Heading("Coefficients", 2)
-    terms = ["1", "x", *(f"x^{power}" for power in range(2, len(fit.coefficients)))]
-    estimates = zip(terms, fit.coefficients, fit.standard_errors, strict=False)
-    yield Grid(
-        ["term", "coefficient", "standard error"],
-        [[term, number(value, _DIGITS), number(error)] for term, value, error in estimates],
-        left=[0],
-    )
+    yield _coefficients(fit)
     if _powers_cancel(fit):
-        yield Text(
-            "These terms nearly cancel, so the printed digits will not reproduce the curve. "
-            "Take its values from --csv or --at, or measure x from the middle of its range.",
-            "warning",
-        )
+        yield Text(_CANCELLING, "warning")
     yield from _analysis_of_variance(fit)
     if len(at):
         values, errors = fit.predict(at)
         yield Heading("At the points asked for", 2)
         columns = [f"{x:.12g}" for x in at], aligned(values.tolist(), 7), aligned(errors.tolist())
-        yield Grid(["x", "fitted", "standard error"], list(zip(*columns, strict=True)))
+        yield Grid(["x", "fitted", STANDARD_ERROR], list(zip(*columns, strict=True)))
+
+
+def _subject(trend: Trend, y_name: str) -> str:
+    degree = trend.fit.polynomials.degree
+    return f"{y_name} as a polynomial of degree {degree} in {trend.series.axis.name}"
+
+
+def _heading(trend: Trend, y_name: str) -> Heading:
+    return Heading(": ".join(filter(None, [trend.series.title, _subject(trend, y_name)])))
+
+
+def _coefficients(fit: PolynomialTrend) -> Grid:
+    terms = ["1", "x", *(f"x^{power}" for power in range(2, len(fit.coefficients)))]
+    estimates = zip(terms, fit.coefficients, fit.standard_errors, strict=False)
+    return Grid(
+        ["term", "coefficient", STANDARD_ERROR],
+        [[term, number(value, _DIGITS), number(error)] for term, value, error in estimates],
+        left=[0],
+    )
+
+
+def glance(outcome: Trend | Failure) -> Glance:
+    if isinstance(outcome, Failure):
+        return Glance.of_failure(outcome)
+    fit = outcome.fit
+    entries = [
+        Entry("residual SD", fit.residual_sd, ".4g"),
+        Entry("R squared", fit.r_squared, ".4f"),
+    ]
+    for degree, part in enumerate(fit.components, start=1):
+        entries.append(Entry(f"p {_name(degree)}", part.p_value, ".4f", spare=True))
+    return Glance(outcome.series.group, entries, [_CANCELLING] * _powers_cancel(fit))
+
+
+def headline(first: Trend, glances: Sequence[Glance], y_name: str) -> Iterator[Block]:
+    if len(glances) > 1:
+        yield overview.heading(glances, "trend")
+        yield Text(_subject(first, y_name))
+        yield from overview.legend(glances, brief=True)
+        return
+    fit = first.fit
+    clear = [_name(n) for n, part in enumerate(fit.components, start=1) if part.p_value < 0.05]
+    yield _heading(first, y_name)
+    yield _coefficients(fit)
+    spread = f"residual SD {number(fit.residual_sd)}, R squared {number(fit.r_squared)}"
+    yield Facts([("Fit", spread), ("p under 0.05", ", ".join(clear) or "no component")])
+    yield from (Text(text, "warning") for text in glances[0].doubts)
 
 
 def _powers_cancel(fit: PolynomialTrend) -> bool:

@@ -3,10 +3,11 @@
 import click
 
 from glid.commands.verify.analysis import examples
-from glid.commands.verify.records import record
+from glid.commands.verify.records import record, summary, table
 from glid.commands.verify.report import report
 from graduation.terminal.output import Output
 from graduation.terminal.output_options import output_options
+from graduation.terminal.presentation import Presentation
 
 
 @click.command(short_help="Recompute the published examples.")
@@ -24,6 +25,13 @@ def command(output: Output) -> None:
     """
 
     found = examples()
-    output.emit(report=lambda: report(found), json=lambda: list(map(record, found)))
+    output.emit(
+        Presentation(
+            report=lambda: report(found),
+            json=lambda: list(map(record, found)),
+            detailed=lambda: table(found),
+            summary=lambda: summary(found),
+        )
+    )
     if not all(example.agrees for example in found):
         raise SystemExit(1)

@@ -1,6 +1,7 @@
-"""The examples as JSON."""
+"""The examples as JSON, and as the tables of a workbook."""
 
 from glid.commands.verify.analysis import Example
+from graduation.terminal.presentation import CsvTable
 
 
 def record(example: Example) -> dict[str, object]:
@@ -15,3 +16,16 @@ def record(example: Example) -> dict[str, object]:
     ]
     heading = {"source": example.source, "subject": example.subject}
     return heading | {"agrees": example.agrees, "figures": figures}
+
+
+def table(examples: list[Example]) -> CsvTable:
+    return ["source", "name", "published", "computed"], (
+        [example.source, row.name, float(published), computed]
+        for example in examples
+        for row in example.figures
+        for published, computed in zip(row.published, row.computed, strict=True)
+    )
+
+
+def summary(examples: list[Example]) -> CsvTable:
+    return ["source", "subject", "agrees"], ([e.source, e.subject, e.agrees] for e in examples)

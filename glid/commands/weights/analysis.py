@@ -17,6 +17,12 @@ class WeightTable:
     warnings: list[str]
 
     @property
+    def title(self) -> str:
+        weights = self.weights
+        main = f"main average {self.main}" if self.main else f"m = {float(weights.m or 0):.12g}"
+        return f"a = {weights.a}, G = {weights.degree}, z = {weights.z}, {main}"
+
+    @property
     def names(self) -> list[str]:
         return [*(f"tail {t + 1}" for t in range(self.weights.a)), "main"]
 

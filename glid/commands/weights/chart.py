@@ -21,9 +21,8 @@ def chart(table: WeightTable, tails: tuple[int, ...]) -> Chart:
         shapes.append(Trace("line", np.arange(-t, a + 1.0), column, names[t]))
         gains.append(Trace("line", cycles, gain, names[t]))
         shifts.append(Trace("line", cycles, _shift(cycles, gain, response.phase[:, t])))
-    main = f"main average {table.main}" if table.main else f"m = {float(weights.m or 0):.12g}"
     return Chart(
-        f"a = {a}, G = {weights.degree}, z = {weights.z}, {main}",
+        table.title,
         "frequency (cycles per observation)",
         [
             Panel("weight", shapes, zero_line=True, x_label="distance from the graduated point"),

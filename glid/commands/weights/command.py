@@ -7,13 +7,14 @@ import click
 from glid.commands.weights.analysis import weight_table
 from glid.commands.weights.chart import chart
 from glid.commands.weights.records import csv_table, record
-from glid.commands.weights.report import report
+from glid.commands.weights.report import headline, report
 from glid.legacy.dialogue import whole_number
 from graduation.engine.averages.optimal import MAX_A, MAX_DEGREE, MAX_Z
 from graduation.errors import InputError
 from graduation.terminal.messages import warn
 from graduation.terminal.output import Output
 from graduation.terminal.output_options import output_options
+from graduation.terminal.presentation import Presentation, one_row
 from graduation.terminal.screen import width_of
 
 
@@ -84,10 +85,14 @@ def command(
         warn(warning)
     width = width_of(sys.stdout) if output.at_terminal else None
     output.emit(
-        report=lambda: report(table, properties, width),
-        json=lambda: record(table),
-        csv=lambda: csv_table(table, properties),
-        charts=lambda: [chart(table, tails)],
+        Presentation(
+            report=lambda: report(table, properties, width),
+            json=lambda: record(table),
+            csv=lambda: csv_table(table, properties),
+            charts=lambda: [chart(table, tails)],
+            headline=lambda: headline(table),
+            summary=lambda: one_row(record(table)),
+        )
     )
 
 

@@ -4,7 +4,7 @@ from dataclasses import asdict, astuple, fields
 
 from glid.commands.weights.analysis import WeightTable
 from graduation.engine.averages.properties import RowProperties
-from graduation.terminal.output import CsvTable
+from graduation.terminal.presentation import CsvTable
 
 
 def record(table: WeightTable) -> dict[str, object]:

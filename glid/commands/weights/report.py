@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from glid.commands.weights.analysis import WeightTable
 from glid.legacy.resultfile import result_lines
 from graduation.engine.averages.properties import RowProperties
-from graduation.terminal.report import Block, Grid, Heading, Text, Verbatim, number
+from graduation.terminal.report import Block, Facts, Grid, Heading, Text, Verbatim, number
 
 
 def report(table: WeightTable, properties: bool, screen_width: int | None) -> Iterator[Block]:
@@ -38,3 +38,7 @@ def report(table: WeightTable, properties: bool, screen_width: int | None) -> It
 def _cells(row: RowProperties) -> list[str]:
     bias = ["none", "-"] if row.bias_degree is None else [str(row.bias_degree), number(row.bias)]
     return [number(row.variance), number(row.roughness), *bias]
+
+
+def headline(table: WeightTable) -> list[Block]:
+    return [Facts([("Weights", table.title), ("TRACE", number(table.weights.trace))])]

@@ -18,7 +18,8 @@ from graduation.errors import InputError
 
 _MOST_STEPS = 80
 _SETTLED = 0.3
-_LONGEST_STEP = 3.0
+_LONGEST_STEP, _LONGEST_STRIDE = 3.0, 10.0
+_MOST_SAMPLED = 40
 # With so many regions, the correlations of their slowest modes of time can be learnt. Independence
 # then counts as some regions, and the usual size of a region's departure as some coefficients.
 _FEWEST_CORRELATED, _SLOW_MODES = 6, 4
@@ -86,7 +87,7 @@ class Surface:
         of EM. The common part is held still, and the regions' likelihoods are taken as normal."""
         u = self._weights[1] / self._scales[1]
         count, size = u.shape
-        precision = np.linalg.inv(self._within)
+        precision = np.linalg.inv(self._roots @ self._roots.mT)
         data, pull = precision - np.eye(size), (precision @ u[..., None])
         joint = self._layers[1][0].pairs[1] < _SLOW_MODES
         pattern = np.where(np.outer(joint, joint), 1.0, 0)
@@ -108,9 +109,10 @@ class Surface:
         common, covariance = self._layers[0][0], self._shared.copy()
         if self._model.regional:
             layer, scale = self._model.regional[0], self._scales[1][:, None]
-            lent = scale * self._lent[index]
+            lent = scale * self._lent(index)
             cross = layer.by_year(common, -lent @ self._root.T * self._scales[0])
-            own = scale * self._within[index] * scale.T + lent @ lent.T
+            root = scale * self._roots[index]
+            own = root @ root.T + lent @ lent.T
             covariance[:, : layer.age_modes, : layer.age_modes] += layer.by_year(layer, own)
             covariance[:, : layer.age_modes] += cross
             covariance[:, :, : layer.age_modes] += cross.mT
@@ -138,7 +140,7 @@ class Surface:
 
     def _solve(self, local: Local) -> tuple[list[Floats], float]:
         """Newton's steps, and minus the log evidence."""
-        from scipy.linalg import blas, lapack
+        from scipy.linalg import lapack
 
         parts = zip(self._layers, self._sizes, strict=True)
         self._scales = [np.sqrt(variances.at(sizes)) for (_, variances), sizes in parts]
@@ -154,31 +156,32 @@ class Surface:
         precision[np.diag_indices(len(scale))] += 1
         cost = self._objective(local, self._weights) + local.complexity.sum()
         if self._model.regional:
-            alone, lent, removed, volume = self._eliminate_regions(local, slopes, pulls)
+            alone, volume = self._eliminate_regions(local, slopes, pulls)
+            removed = self._removed.reshape(-1, len(scale))
             precision -= removed.T @ removed
-            gradient -= np.tensordot(self._regional_gradient, lent, 2)
+            gradient -= alone.ravel() @ removed
             cost += volume
         upper, failed = lapack.dpotrf(precision.T, overwrite_a=1)
         if failed:
             raise np.linalg.LinAlgError
         cost += np.log(upper.diagonal()).sum()
-        # The common part's covariance is root root', and a region inherits lent lent' from it.
+        # The common part's covariance is root root'.
         self._root = lapack.dtrtri(upper, overwrite_c=1)[0]
         step = self._root @ (gradient @ self._root)
         if not self._model.regional:
             return [scale * step[None]], cost
-        steps = [scale * step[None], self._scales[1] * (alone - lent @ step)]
-        flat = lent.reshape(-1, len(scale)).T
-        self._lent = blas.dtrmm(1.0, self._root, flat, trans_a=1, overwrite_b=1).T.reshape(
-            lent.shape
-        )
-        return steps, cost
+        own = self._roots @ (alone - self._removed @ step)[..., None]
+        return [scale * step[None], self._scales[1] * own[..., 0]], cost
+
+    def _lent(self, regions: int | slice) -> Floats:
+        """A region inherits the covariance lent lent' from the common part."""
+        return np.asarray(self._roots[regions] @ self._removed[regions] @ self._root)
 
     def _eliminate_regions(
         self, local: Local, slopes: Slopes, pulls: Floats
-    ) -> tuple[Floats, Floats, Floats, float]:
-        """Their steps if the common part stood still, and how they follow it; a root of what they
-        take from its precision; and half the log determinant of their own."""
+    ) -> tuple[Floats, float]:
+        """Their steps if the common part stood still, in units of the roots of their covariances,
+        and half the log determinant of their precision. They take removed' removed from its."""
         from scipy.linalg.lapack import dtrtri
 
         (common, _), (layer, _) = self._layers
@@ -187,16 +190,13 @@ class Surface:
         precision = scale[:, None] * layer.gram(layer, yearly) * scale
         precision += self._prior / self._spreads[..., None]
         lower = np.linalg.cholesky(precision)
-        roots = np.array([dtrtri(each.T)[0] for each in lower])
-        self._within = roots @ roots.mT
-        removed = (roots.mT * scale) @ layer.gram(common, yearly)
-        removed *= self._scales[0]
-        self._regional_gradient = (
-            scale * layer.gathered(pulls) - (self._weights[1] / scale) @ self._prior / self._spreads
-        )
-        alone = (self._within @ self._regional_gradient[..., None])[..., 0]
+        self._roots = roots = np.array([dtrtri(each.T)[0] for each in lower])
+        self._removed = (roots.mT * scale) @ layer.gram(common, yearly)
+        self._removed *= self._scales[0]
+        restraint = (self._weights[1] / scale) @ self._prior / self._spreads
+        gradient = scale * layer.gathered(pulls) - restraint
         volume = float(np.log(np.diagonal(lower, axis1=1, axis2=2)).sum())
-        return alone, roots @ removed, removed.reshape(-1, removed.shape[-1]), volume
+        return (roots.mT @ gradient[..., None])[..., 0], volume
 
     def _move(self, local: Local, steps: list[Floats]) -> tuple[Local, float, bool]:
         """As far along the steps as helps; the gain, and whether that was all the way."""
@@ -215,8 +215,11 @@ class Surface:
     def _improve_variances(self, local: Local) -> None:
         explained = [1 - (self._root**2).sum(axis=1)]
         if self._model.regional:
-            left = np.einsum("rii->ri", self._within) + np.einsum("rip,rip->ri", *[self._lent] * 2)
-            explained.append((1 - left).sum(axis=0))
+            # What many regions inherit is little, and a sample tells it.
+            count = len(self._roots)
+            inherited = (self._lent(slice(None, None, count // _MOST_SAMPLED + 1)) ** 2).sum(axis=2)
+            left = (self._roots**2).sum(axis=(0, 2)) + count * inherited.mean(axis=0)
+            explained.append(count - left)
         for number, (_, variances) in enumerate(self._layers):
             squares = ((self._weights[number] / self._scales[number]) ** 2).sum(axis=0)
             self._sizes[number] = variances.improved(
@@ -227,4 +230,6 @@ class Surface:
         used = sum(map(np.sum, explained)) * np.average(free, weights=np.sqrt(local.weights))
         freedom = max(free.sum() - used, 0.1 * free.sum())
         better = (np.sum(local.own**2) + self._model.noise) / (freedom + 1)
-        self._noise *= float(np.clip((better / self._noise) ** STRIDE, 1 / 30, 30))
+        # Where cells have few events that step is far too short; Fisher's scoring says by how much.
+        stride = np.clip((free.sum() + 1) / (np.sum(free**2) + 1), STRIDE, _LONGEST_STRIDE)
+        self._noise *= float(np.clip((better / self._noise) ** stride, 1 / 30, 30))

@@ -15,8 +15,6 @@ from graduation.engine.inputs import normal_quantile, numbers
 from graduation.engine.results import Result, result
 from graduation.naming import estimates_with_errors
 
-_REACH = normal_quantile(0.95) * np.array([-1, 1])
-
 
 @dataclass(frozen=True)
 class RateTable:
@@ -94,14 +92,17 @@ class CurveFits(Result):
     @property
     def total_interval(self) -> Floats:
         """95% limits (m, 2) of total fertility, symmetric on the log scale as a count's are."""
-        with np.errstate(all="ignore"):
-            reach = np.outer(self.total_se / self.total, _REACH)
-            limits: Floats = self.total[:, None] * np.exp(reach)
-        return limits
+        return self._intervals(0.95)[0]
 
     @property
     def mean_age_interval(self) -> Floats:
-        return self.mean_age[:, None] + np.outer(self.mean_age_se, _REACH)
+        return self._intervals(0.95)[1]
+
+    def _intervals(self, level: float) -> tuple[Floats, Floats]:
+        reach = normal_quantile(level) * np.array([-1, 1])
+        with np.errstate(all="ignore"):
+            total = self.total[:, None] * np.exp(np.outer(self.total_se / self.total, reach))
+        return total, self.mean_age[:, None] + np.outer(self.mean_age_se, reach)
 
     @property
     def textbook(self) -> dict[str, Floats]:

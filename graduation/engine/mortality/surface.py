@@ -91,6 +91,7 @@ def _inverse_parts(factor: Floats, across: Floats) -> tuple[Floats, float]:
     The factor is bidiagonal in blocks of two rows of the table, so Takahashi's recurrence runs on
     those, from the last.
     """
+    from scipy.linalg.blas import dtrmm
     from scipy.linalg.lapack import dtrtri
 
     width, size = len(across), factor.shape[1]
@@ -102,8 +103,15 @@ def _inverse_parts(factor: Floats, across: Floats) -> tuple[Floats, float]:
         skewed[:, : block + 1] = factor[:, start : start + count].T
         upper = skewed.ravel()[: count * 2 * block].reshape(count, 2 * block)
         root = dtrtri(upper[:, :count])[0]
-        carried = root @ upper[:, count : count + len(later)]
-        later = root @ root.T + carried @ later @ carried.T
+        coupling = upper[:, count : count + len(later)]
+        if coupling.shape == (block, block):
+            # Both factors are triangular, which halves the work.
+            inner = dtrmm(1.0, coupling.T, dtrmm(1.0, coupling.T, later, side=1), trans_a=1)
+        else:
+            inner = coupling @ later @ coupling.T
+        inner[np.diag_indices(count)] += 1
+        inner = dtrmm(1.0, root, inner, overwrite_b=1)
+        later = dtrmm(1.0, root, inner, side=1, trans_a=1, overwrite_b=1)
         variances[start : start + count] = later.diagonal()
-        trace += float(np.vdot(later, penalty[:count, :count]))
+        trace += float(np.vdot(later.T, penalty[:count, :count]))
     return variances.reshape(-1, width), trace

@@ -187,7 +187,10 @@ def _result(
             "though no observation is. Graduating logarithms prevents that."
         )
     checks = partial(diagnose, problem, fit, settings.z or 3)
-    return Graduation(series.values, graduated, se, series.missing, settings, tuple(notes), checks)
+    said = tuple(notes)
+    return Graduation(
+        series.values, graduated, se, series.missing, settings, said, checks, _apply=fit.apply
+    )
 
 
 def _whole(whole: Observations, middle: Graduation, first: int, last: int) -> Graduation:

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from graduation.arrays import Bools, Floats
+from graduation.arrays import Bools, Floats, Ints
 from graduation.engine.inputs import normal_quantile
 from graduation.engine.results import Record, Result, result
 from graduation.engine.smoothing.diagnostics import Diagnostics
@@ -62,6 +62,7 @@ class Graduation(Result):
     notes: tuple[str, ...]
     _diagnose: Callable[[], Diagnostics] = field(compare=False)
     _exposure: Floats | None = None
+    _apply: Callable[[Floats], Floats] | None = field(default=None, compare=False)
 
     @property
     def apart(self) -> Bools:
@@ -91,10 +92,21 @@ class Graduation(Result):
             lower[empty], upper[empty] = 0, -np.log((1 - level) / 2) / self._exposure[empty]
         return lower, upper
 
+    def _weights_of(self, place: int, reach: int) -> tuple[Ints, Floats]:
+        """The points within `reach`, and their weights in one value; all choices are held."""
+        assert self._apply is not None
+        inner = np.flatnonzero(~self.apart)
+        if self.apart[place]:
+            return np.array([place]), np.ones(1)
+        near = np.flatnonzero(np.abs(inner - place) <= reach)
+        units = np.zeros((len(near), len(inner)))
+        units[np.arange(len(near)), near] = 1
+        return inner[near], self._apply(units)[:, place - inner[0]]
+
     def __getstate__(self) -> dict[str, object]:
         # The graduation as an operator cannot be pickled, but its checks can.
         checks = self.diagnostics
-        return vars(self) | {"_diagnose": partial(copy, checks)}
+        return vars(self) | {"_diagnose": partial(copy, checks), "_apply": None}
 
     def _facts(self) -> dict[str, object]:
         return {"points": len(self.graduated), **self.settings._facts()}

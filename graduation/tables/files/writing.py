@@ -60,7 +60,11 @@ def _plain(value: Any) -> object:
 
 
 def write_csv(
-    stream: Writer, header: Sequence[str], rows: Iterable[Sequence[object]], separator: str = ","
+    stream: Writer,
+    header: Sequence[str],
+    rows: Iterable[Sequence[object]],
+    separator: str = ",",
+    decimal_comma: bool = False,
 ) -> None:
     """Write a table. None, NaN and infinities become empty cells; text is never a formula.
 
@@ -68,7 +72,12 @@ def write_csv(
     """
     writer = csv.writer(stream, delimiter=separator, lineterminator="\n")
     writer.writerow(map(spreadsheet_text, header))
-    writer.writerows(map(_cell, row) for row in rows)
+    writer.writerows(map(_with_comma if decimal_comma else _cell, row) for row in rows)
+
+
+def _with_comma(value: object) -> object:
+    cell = _cell(value)
+    return repr(cell).replace(".", ",") if isinstance(cell, float) else cell
 
 
 _text_cell = lru_cache(maxsize=4096)(spreadsheet_text)

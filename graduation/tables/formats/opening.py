@@ -17,9 +17,21 @@ _ZIP, _OLD_WORKBOOK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _PC_AXIS = rb"(CHARSET|AXIS-VERSION|CODEPAGE|LANGUAGES?|DECIMALS|MATRIX|CREATION-DATE) ?="
 
 
-def read_table(path: str, request: TableRequest, notes: list[str], advance: Progress) -> Table:
+def open_table(
+    path: str,
+    request: TableRequest,
+    notes: list[str],
+    advance: Progress,
+    content: bytes | None = None,
+) -> Table:
+    if content is not None:
+        return _read(_in_memory(content), path, request, notes, advance)
     with open_bytes(path) as stream:
         return _read(stream, display_name(path), request, notes, advance)
+
+
+def _in_memory(content: bytes) -> io.BufferedReader:
+    return cast(io.BufferedReader, io.BufferedReader(io.BytesIO(content)))
 
 
 def _read(
@@ -79,9 +91,8 @@ def _read_packed(
     else:
         member, inner, rest = archive.member_of(packed, file, request.notation.sheet, notes)
         request = replace(request, notation=replace(request.notation, sheet=rest))
-        stream = cast(io.BufferedReader, io.BufferedReader(io.BytesIO(inner)))
         table, name = (
-            _read(stream, file, request, notes, advance, False),
+            _read(_in_memory(inner), file, request, notes, advance, False),
             PurePosixPath(member).stem,
         )
     # Its name may be all that says what a sheet or a member holds.

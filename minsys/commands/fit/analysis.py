@@ -44,6 +44,7 @@ class FitRequest:
     pool: tuple[str, ...] = ()
     age_offset: float = 0.0
     to_age: int | None = None
+    level: float = 95
 
     @property
     def of_deaths(self) -> bool:
@@ -69,6 +70,13 @@ class FittedTable:
     schedules: Schedules | None
     choice: CurveChoice
     pooling: Pooling | None = None
+
+    def take(self, index: int) -> "FittedTable":
+        rows = np.array([index])
+        fits = tuple(each.take(rows) for each in self.choice.candidates)
+        schedules = None if self.schedules is None else self.schedules.take(rows)
+        choice = CurveChoice(fits, self.choice.chosen[rows])
+        return replace(self, found=self.found.take(rows), schedules=schedules, choice=choice)
 
     @property
     def failures(self) -> int:

@@ -18,7 +18,13 @@ from minsys.commands.fit.views import FitView, views
 
 def charts(run: FittedTable, by_age: bool) -> Iterator[Chart]:
     pooling = run.pooling
-    if by_age or pooling is None or pooling.years is None or np.ptp(pooling.years) == 0:
+    if (
+        by_age
+        or pooling is None
+        or pooling.years is None
+        or np.ptp(pooling.years) == 0
+        or len(run.found) == 1
+    ):
         return _schedules(run)
     return _over_time(run, str(pooling.year_column), pooling.years)
 
@@ -26,7 +32,9 @@ def charts(run: FittedTable, by_age: bool) -> Iterator[Chart]:
 def _over_time(run: FittedTable, column: str, years: Floats) -> Iterator[Chart]:
     """Each region's total fertility, beside that of the median region."""
     candidates, chosen = run.choice.candidates, run.choice.chosen
-    limits = np.array([np.c_[fits.total, fits.total_interval] for fits in candidates])
+    limits = np.array(
+        [np.c_[fits.total, fits._intervals(run.request.level / 100)[0]] for fits in candidates]
+    )
     total, lower, upper = limits[chosen, np.arange(len(chosen))].T
     observed = observed_columns(run)["observed_total_fertility"]
     known = np.isfinite(total)
@@ -36,7 +44,7 @@ def _over_time(run: FittedTable, column: str, years: Floats) -> Iterator[Chart]:
         rows = np.flatnonzero(regions == region)
         rows = rows[np.argsort(years[rows])]
         traces = [
-            Trace("band", years[rows], lower[rows], "95% band", upper[rows]),
+            Trace("band", years[rows], lower[rows], f"{run.request.level:g}% band", upper[rows]),
             Trace("line", years[rows], total[rows], "pooled"),
             *[Trace("line", distinct, usual, "median region")] * int(regions.max() > 0),
             Trace("points", years[rows], observed[rows], "observed"),
@@ -54,14 +62,15 @@ def _schedules(run: FittedTable) -> Iterator[Chart]:
         curve, spread = (row[0] for row in view.fits.take(np.array([view.index])).rates(x))
         if view.fits.remarks[view.index] & Remark.OVERDISPERSED:
             spread = spread * view.fits.dispersion[view.index]
-        reach = normal_quantile(0.95) * np.sqrt(spread)
+        reach = normal_quantile(run.request.level / 100) * np.sqrt(spread)
         lower = curve - reach if run.schedules is None else np.maximum(curve - reach, 0)
         residuals = Trace("points", ages, observed - fitted)
         if run.schedules is not None:
             ages, observed, residuals = _by_cell(run, view, ages, fitted)
         traces = [
-            Trace("band", x, lower, "95% band", curve + reach),
+            Trace("band", x, lower, f"{run.request.level:g}% band", curve + reach),
             Trace("line", x, curve, view.fits.curve.name),
+            *_rivals(run, view, x),
             Trace("points", ages, observed, "observed"),
         ]
         scaled = np.isfinite(variance).any()
@@ -73,6 +82,15 @@ def _schedules(run: FittedTable) -> Iterator[Chart]:
             run.found.axis.name,
             [Panel(run.found.y_name, traces, log=run.request.of_deaths), below],
         )
+
+
+def _rivals(run: FittedTable, view: FitView, x: Floats) -> Iterator[Trace]:
+    """The other curves that were named."""
+    for fits in run.choice.candidates:
+        if fits is not view.fits and fits.curve.name in run.request.curves:
+            yield Trace(
+                "line", x, fits.take(np.array([view.index])).rates(x)[0][0], fits.curve.name
+            )
 
 
 def _by_cell(

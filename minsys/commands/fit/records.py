@@ -8,7 +8,7 @@ from graduation.arrays import Floats
 from graduation.engine.fitting import CovarianceStatus, CurveFits, Status
 from graduation.engine.fitting.flexible import FLEXIBLE
 from graduation.naming import estimates_with_errors
-from graduation.terminal.output import CsvTable, labelled
+from graduation.terminal.presentation import CsvTable, labelled
 from minsys.commands.fit.analysis import FittedTable
 from minsys.commands.fit.views import FitView, plain_number, views
 from minsys.fit_record import fit_record, rate_rows
@@ -16,14 +16,15 @@ from minsys.fit_record import fit_record, rate_rows
 _MEASURES = ("minimum", "deviance", "df", "dispersion", "aic")
 
 
-def _numbers(fits: CurveFits) -> dict[str, Floats]:
+def _numbers(fits: CurveFits, level: float) -> dict[str, Floats]:
     """The columns that JSON and CSV both have, beside those of a deck's fit."""
     columns = {name: getattr(fits, name) for name in _MEASURES}
     if not fits.curve.humped:
         return columns
+    total_limits, mean_limits = fits._intervals(level / 100)
     for name, value, se, interval in (
-        ("total_fertility", fits.total, fits.total_se, fits.total_interval),
-        ("mean_age", fits.mean_age, fits.mean_age_se, fits.mean_age_interval),
+        ("total_fertility", fits.total, fits.total_se, total_limits),
+        ("mean_age", fits.mean_age, fits.mean_age_se, mean_limits),
     ):
         columns |= {name: value, f"{name}_se": se}
         columns |= {f"{name}_lower": interval[:, 0], f"{name}_upper": interval[:, 1]}
@@ -47,7 +48,7 @@ def notes_on(view: FitView) -> list[str]:
 
 def json_records(run: FittedTable) -> Iterator[dict[str, object]]:
     candidates = run.choice.candidates
-    numbers = {fits.curve: _numbers(fits) for fits in candidates}
+    numbers = {fits.curve: _numbers(fits, run.request.level) for fits in candidates}
     observed = observed_columns(run)
     textbooks = {fits.curve: fits.textbook for fits in candidates}
     for view in views(run):
@@ -67,6 +68,7 @@ def json_records(run: FittedTable) -> Iterator[dict[str, object]]:
         )
         record |= {name: column.item(index) for name, column in numbers[fits.curve].items()}
         record |= {name: column.item(index) for name, column in observed.items()}
+        record["level"] = run.request.level
         record["textbook"] = {name: v.item(index) for name, v in textbooks[fits.curve].items()}
         if len(candidates) > 1:
             record["comparison"] = {other.curve.name: other.aic[index] for other in candidates}
@@ -83,9 +85,9 @@ def fits_csv(run: FittedTable) -> CsvTable:
         own = {"first_age": fits.ages_used[:, 0], "last_age": fits.ages_used[:, 1]}
         estimates = fits.curve.parameters, fits.parameters.T, fits.standard_errors.T
         own |= estimates_with_errors(
-            *estimates, {*leading, *own, *_numbers(fits), "notes", *last_columns}
+            *estimates, {*leading, *own, *_numbers(fits, run.request.level), "notes", *last_columns}
         )
-        for name, values in (own | _numbers(fits)).items():
+        for name, values in (own | _numbers(fits, run.request.level)).items():
             column = columns.setdefault(name, np.full(len(chosen), np.nan))
             column[chosen == number] = values[chosen == number]
     if len(candidates) > 1:

@@ -1,14 +1,28 @@
 """Fits for a reader: everything about one fit, or a line for each of many."""
 
+import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from graduation.arrays import Floats
 from graduation.engine.fitting import CovarianceStatus, CurveFits, Remark, Status
 from graduation.tables.printable import counted
 from graduation.tables.series import group_title
-from graduation.terminal.report import Block, Facts, Grid, Heading, Text, Verbatim, aligned, number
+from graduation.terminal import overview
+from graduation.terminal.overview import Entry, Glance
+from graduation.terminal.report import (
+    STANDARD_ERROR,
+    Block,
+    Facts,
+    Grid,
+    Heading,
+    Text,
+    Verbatim,
+    aligned,
+    number,
+)
 from minsys.commands.fit.analysis import FittedTable
 from minsys.commands.fit.records import notes_on, observed_columns
 from minsys.commands.fit.views import FitView, views
@@ -24,7 +38,9 @@ _METHODS = {
 def report(run: FittedTable, details: bool) -> Iterator[Block]:
     if details or len(run.found) == 1:
         for view in views(run):
-            yield from _one_fit(run, view)
+            yield from findings(run, view)
+            if view.status is Status.CONVERGED:
+                yield from (Heading("Observed and fitted", 2), rates_grid(run, view))
     else:
         yield from _overview(run)
 
@@ -42,7 +58,7 @@ def _method(run: FittedTable) -> str:
     return ", ".join([method, *pooled, *fixed, *shifted])
 
 
-def _one_fit(run: FittedTable, view: FitView) -> Iterator[Block]:
+def findings(run: FittedTable, view: FitView) -> Iterator[Block]:
     fits, index = view.fits, view.index
     yield Heading(title(run, view))
     yield Facts([("Curve", fits.curve.name), ("Method", _method(run)), *_facts(run, view)])
@@ -56,13 +72,51 @@ def _one_fit(run: FittedTable, view: FitView) -> Iterator[Block]:
         yield estimates_grid(fits.curve, fits.parameters[index], fits.covariance[index])
         yield from curve_blocks(fits.curve, {name: v[index] for name, v in fits.textbook.items()})
         yield from covariance_blocks(fits.curve, fits.covariance[index])
+
+
+def rates_grid(run: FittedTable, view: FitView) -> Grid:
     observed, observed_variance, fitted, variance = view.columns
-    columns = {"observed": observed, "its se": np.sqrt(observed_variance), "fitted": fitted}
-    columns |= {"its se ": np.sqrt(variance), "residual": observed - fitted}
-    cells = {name: aligned(v.tolist(), 4) for name, v in columns.items() if np.isfinite(v).any()}
-    yield Heading("Observed and fitted", 2)
-    rows = list(zip((f"{age:.10g}" for age in view.ages), *cells.values(), strict=True))
-    yield Grid([run.found.axis.name, *map(str.strip, cells)], rows)
+    columns = [("observed", observed), (STANDARD_ERROR, np.sqrt(observed_variance))]
+    columns += [("fitted", fitted), (STANDARD_ERROR, np.sqrt(variance))]
+    columns = [c for c in (*columns, ("residual", observed - fitted)) if np.isfinite(c[1]).any()]
+    cells = (aligned(values.tolist(), 4) for _, values in columns)
+    rows = list(zip((f"{age:.10g}" for age in view.ages), *cells, strict=True))
+    return Grid([run.found.axis.name, *(name for name, _ in columns)], rows)
+
+
+def headline(run: FittedTable) -> Iterator[Block]:
+    if len(run.found) > 1:
+        yield from _headline_of_many(run)
+        return
+    (view,) = views(run)
+    fits, index = view.fits, view.index
+    yield Heading(title(run, view))
+    among = f", chosen among {len(run.choice.candidates)}" * (len(run.choice.candidates) > 1)
+    yield Facts([("Curve", f"{fits.curve.name}{among}; {_method(run)}"), *figures(run, view)])
+    if view.status is Status.CONVERGED and not fits.curve.humped:
+        yield estimates_grid(fits.curve, fits.parameters[index], fits.covariance[index])
+    if notes := notes_on(view):
+        yield Text(" ".join(notes), "warning" if view.status is Status.CONVERGED else "bad")
+
+
+def figures(run: FittedTable, view: FitView) -> list[tuple[str, str]]:
+    """Without the verdicts, which the notes give where they are not good."""
+    routine = ("Ages used", "Range of x", "Convergence", "Covariance")
+    return [pair for pair in _facts(run, view) if pair[0] not in routine]
+
+
+def _headline_of_many(run: FittedTable) -> Iterator[Block]:
+    glances = []
+    for view in views(run):
+        fits, index = view.fits, view.index
+        ranged = [("Total fertility", fits.total, ".3f"), ("Mean age", fits.mean_age, ".2f")]
+        entries = [Entry(name, values.item(index), form, ()) for name, values, form in ranged]
+        failed = view.status is not Status.CONVERGED
+        glances.append(Glance(view.group, entries, notes_on(view), failed))
+    curves = ", ".join(fits.curve.name for fits in run.choice.candidates)
+    yield overview.heading(glances, "fit")
+    yield Facts([("Curve", curves), ("Method", _method(run)), *overview.ranges(glances)])
+    yield from overview.legend(glances, brief=True, marked=False)
 
 
 def _facts(run: FittedTable, view: FitView) -> Iterator[tuple[str, str]]:
@@ -92,12 +146,16 @@ def _fertility(run: FittedTable, view: FitView) -> Iterator[tuple[str, str]]:
     fits, index = view.fits.take(slice(view.index, view.index + 1)), 0
     if misfit := bool(fits.remarks[index] & Remark.OVERDISPERSED):
         yield "Fit", "The curve does not fit; --curve flexible would."
+    level = run.request.level
+    total_limits, mean_limits = fits._intervals(level / 100)
     total, mean = (column[view.index] for column in observed_columns(run).values())
     for name, value, (low, high), seen, decimals in (
-        ("Total fertility", fits.total[index], fits.total_interval[index], total, 3),
-        ("Mean age", fits.mean_age[index], fits.mean_age_interval[index], mean, 2),
+        ("Total fertility", fits.total[index], total_limits[index], total, 3),
+        ("Mean age", fits.mean_age[index], mean_limits[index], mean, 2),
     ):
-        interval = f"95% interval {low:.{decimals}f} to {high:.{decimals}f}" + ", scaled" * misfit
+        interval = (
+            f"{level:g}% interval {low:.{decimals}f} to {high:.{decimals}f}" + ", scaled" * misfit
+        )
         if np.isfinite(value):
             beside = f"  ({interval})" * bool(np.isfinite(low))
             beside += f"  observed {seen:.{decimals}f}" * bool(np.isfinite(seen))
@@ -148,7 +206,9 @@ def _overview(run: FittedTable) -> Iterator[Block]:
         mark = keys if view.status is Status.CONVERGED else f"FAILED {keys}"
         rows.append([*(view.group[name] for name in varied), *numbers, mark])
     left = [*range(len(varied) + (len(candidates) > 1)), len(varied) + len(header)]
-    yield Grid([*varied, *header, "notes"], rows, keys=len(varied), left=left)
+    # On a narrow screen the figures give way from the right, down to the first two.
+    spare = range(len(varied) + len(header) - 1, len(varied) + 1 + (len(candidates) > 1), -1)
+    yield Grid([*varied, *header, "notes"], rows, len(varied), left, spare, labels_cut=True)
     if marks:
         yield Facts([(str(key), f"{text} ({counts[text]:,})") for text, key in marks.items()])
     if len(candidates) > 1:
@@ -167,13 +227,12 @@ def _overview(run: FittedTable) -> Iterator[Block]:
 def _summary_columns(run: FittedTable) -> tuple[list[str], list[list[str]]]:
     candidates, chosen = run.choice.candidates, run.choice.chosen
 
-    def column(name: str, form: str) -> list[str]:
-        values = np.stack([getattr(fits, name) for fits in candidates])
-        picked = values[chosen, np.arange(len(chosen))].reshape(len(chosen), -1)
-        known = np.isfinite(picked).all(axis=1).tolist()
-        return [
-            form.format(*v) if ok else "-" for v, ok in zip(picked.tolist(), known, strict=True)
-        ]
+    level = run.request.level
+
+    def column(figure: Callable[[CurveFits], Floats], form: str) -> list[str]:
+        values = np.stack([figure(fits) for fits in candidates])
+        picked = values[chosen, np.arange(len(chosen))].reshape(len(chosen), -1).tolist()
+        return [form.format(*row) if all(map(math.isfinite, row)) else "-" for row in picked]
 
     columns = {}
     if len(candidates) > 1:
@@ -187,16 +246,20 @@ def _summary_columns(run: FittedTable) -> tuple[list[str], list[list[str]]]:
             every = np.array([each.get(name, np.full(len(chosen), np.nan)) for each in own])
             columns[name] = aligned(every[chosen, np.arange(len(chosen))].tolist())
     else:
-        columns["total\nfertility"] = column("total", "{:.3f}")
-        columns["95%\ninterval"] = column("total_interval", "{:.3f}-{:.3f}")
+        columns["total\nfertility"] = column(lambda f: f.total, "{:.3f}")
+        columns[f"{level:g}%\ninterval"] = column(
+            lambda f: f._intervals(level / 100)[0], "{:.3f}-{:.3f}"
+        )
         seen = observed_columns(run)["observed_total_fertility"]
         if np.isfinite(seen).any():
             columns["observed"] = ["-" if np.isnan(v) else f"{v:.3f}" for v in seen.tolist()]
-        columns["mean\nage"] = column("mean_age", "{:.2f}")
-        columns["95% \ninterval"] = column("mean_age_interval", "{:.2f}-{:.2f}")
+        columns["mean\nage"] = column(lambda f: f.mean_age, "{:.2f}")
+        columns[f"{level:g}% \ninterval"] = column(
+            lambda f: f._intervals(level / 100)[1], "{:.2f}-{:.2f}"
+        )
     method = candidates[0].method
     objective = _METHODS[method][1].replace("of ", "of\n")
-    columns[objective] = column("minimum", "{:.3e}" if method == "ols" else "{:.1f}")
+    columns[objective] = column(lambda f: f.minimum, "{:.3e}" if method == "ols" else "{:.1f}")
     return [name.replace(" \n", "\n") for name in columns], list(columns.values())
 
 

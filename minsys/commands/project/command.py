@@ -10,16 +10,18 @@ from graduation.engine.projection.transforms import SKEW_LIMITS
 from graduation.engine.projection.years import MOST_YEARS_AHEAD
 from graduation.tables.pools import pool_columns
 from graduation.tables.request import FERTILITY, TableRequest
+from graduation.terminal import overview
 from graduation.terminal.each_series import SeriesLoop
 from graduation.terminal.output import Output
-from graduation.terminal.output_options import level_option, output_options
+from graduation.terminal.output_options import details_option, level_option, output_options
+from graduation.terminal.presentation import Presentation
 from graduation.terminal.reading import load_series, tell_faults
 from graduation.terminal.table_options import table_options
 from graduation.terminal.watcher import ON_STANDARD_ERROR
 from minsys.commands.project.analysis import ProjectRequest, look_ahead, regions_of
 from minsys.commands.project.chart import charts
 from minsys.commands.project.records import csv_table, record
-from minsys.commands.project.report import report
+from minsys.commands.project.report import glance, headline, report
 
 
 @click.command(short_help="Forecast the schedules of a table.")
@@ -41,6 +43,7 @@ from minsys.commands.project.report import report
 @click.option("--time", metavar="COL", help="Column of years, or of cohorts.")
 @click.option("--pool", metavar="COL", help="Let the regions in this column borrow strength.")
 @click.option("--rates", is_flag=True, help="Give the rates by age for every year.")
+@details_option
 @table_options("x", "y", "events", "exposure")
 @output_options()
 def command(
@@ -53,6 +56,7 @@ def command(
     time: str | None,
     pool: str | None,
     rates: bool,
+    details: bool,
 ) -> None:
     """Carry each region's fertility on: future years, or the rest of unfinished cohorts.
 
@@ -72,10 +76,21 @@ def command(
     work = [(each.group, partial(look_ahead, each, request)) for each in regions]
     loop = SeriesLoop("Projecting", found.file, len(work), work)
     outcomes = list(loop)
+    listed = len(outcomes) > 1 and output.at_terminal and not (details or rates)
     output.emit(
-        report=lambda: report(outcomes, level, rates),
-        json=lambda: (record(each, level) for each in outcomes),
-        csv=lambda: csv_table(outcomes, rates),
-        charts=lambda: charts(outcomes, level),
+        Presentation(
+            report=lambda: (
+                [overview.overview(list(map(glance, outcomes)), level)]
+                if listed
+                else report(outcomes, level, rates)
+            ),
+            json=lambda: (record(each, level) for each in outcomes),
+            csv=lambda: csv_table(outcomes, rates),
+            charts=lambda: charts(outcomes, level),
+            headline=lambda: headline(outcomes, level),
+            detailed=lambda: csv_table(outcomes, rates=True),
+            summary=lambda: csv_table(outcomes, rates=False),
+            lists_series=listed,
+        )
     )
     loop.exit_if_any_failed()

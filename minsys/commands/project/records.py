@@ -9,7 +9,7 @@ from graduation.arrays import Floats
 from graduation.engine.projection.cohorts import YOUNGEST_COMPLETED
 from graduation.tables.printable import listed
 from graduation.terminal.each_series import Failure
-from graduation.terminal.output import CsvTable, labelled
+from graduation.terminal.presentation import CsvTable, labelled
 from minsys.commands.fit.views import plain_number
 from minsys.commands.project.analysis import Cohorts, Future
 

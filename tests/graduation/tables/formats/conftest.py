@@ -1,6 +1,6 @@
 import pytest
 
-from graduation.tables.formats.opening import read_table
+from graduation.tables.formats.opening import open_table
 from graduation.tables.request import Notation, TableRequest
 
 
@@ -10,7 +10,7 @@ class Read:
     def __init__(self, path, **notation):
         self.notes = []
         request = TableRequest((str(path),), notation=Notation(**notation))
-        self.table = read_table(str(path), request, self.notes, lambda rows: None)
+        self.table = open_table(str(path), request, self.notes, lambda rows: None)
         self.names, self.title, self.footer = self.table.names, self.table.title, self.table.footer
         columns = [column.texts[column.codes].tolist() for column in self.table.columns]
         self.rows = [list(row) for row in zip(*columns, strict=True)]

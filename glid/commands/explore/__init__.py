@@ -1,0 +1,1 @@
+"""glid explore: graduations in the full-screen view."""

@@ -1,0 +1,28 @@
+"""glid explore: look at a graduation, and change it at a key."""
+
+from typing import Any
+
+import click
+
+from glid.commands.smooth.options import load, smooth_options
+from graduation.terminal.explorer.opening import require_terminal
+
+
+@click.command(short_help="Try graduations on a full screen, a key for each setting.")
+@smooth_options
+def command(**options: Any) -> None:
+    """Look at each series of a table, and change its graduation at a key.
+
+    The options are those of glid smooth, and give the first settings. ? lists the keys. q leaves,
+    and prints the glid smooth command that repeats what was on the screen.
+
+    \b
+    Examples:
+      glid explore sample_data/denmark_mortality.csv
+      glid explore sample_data/spencer_1904.csv -a 3 -G 2 -z 1
+    """
+    require_terminal("glid smooth", options["table"])
+    from glid.commands.explore.subject import Graduations
+    from graduation.terminal.explorer.app import explore
+
+    explore(Graduations(*load(**options)))

@@ -1,0 +1,188 @@
+"""Tables for Python's users, read as the commands read them."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import field
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from graduation.arrays import Floats
+from graduation.engine.fitting import Schedules
+from graduation.engine.results import Result, result
+from graduation.errors import InputError
+from graduation.from_tables import as_deaths, as_schedules, refuse_too_many_cells
+from graduation.naming import with_own_names
+from graduation.tables import request as purposes
+from graduation.tables.read import read_series
+from graduation.tables.request import Notation, TableRequest
+from graduation.tables.series import SeriesSet
+
+_PURPOSES = {
+    "any": purposes.GRADUATION,
+    "fertility": purposes.FERTILITY,
+    "mortality": purposes.MORTALITY,
+}
+
+
+@result
+class DataTable(Result):
+    """The series of a table. Series i has the labels `groups[i]`, and is row i of every array.
+
+    `x` (n,) holds every x of the table, of an age group its first age; `y`, `events`, `exposure`
+    and `weights` are (series, n), with NaN where a series has no value, or None. `notes` say how
+    the table was understood, and `warnings` what may be wrong with it.
+
+    Its table has a row for each series and x that was read.
+    """
+
+    groups: tuple[dict[str, str], ...]
+    x: Floats
+    y: Floats
+    events: Floats | None
+    exposure: Floats | None
+    weights: Floats | None
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+    _found: SeriesSet = field(compare=False)
+
+    def __len__(self) -> int:
+        return len(self.groups)
+
+    @cached_property
+    def schedules(self) -> Schedules:
+        """For the functions that fit, pool, project and graduate schedules."""
+        return as_schedules(self._found)
+
+    def _facts(self) -> dict[str, object]:
+        return {"series": len(self), "x": f"{self.x[0]:g}-{self.x[-1]:g}"}
+
+    def _columns(self) -> dict[str, Any]:
+        found, rows = self._found, self._found.rows
+        ours = {"x": rows.x, "width": rows.width, "y": rows.y}
+        ours |= {
+            n: v for n in ("events", "exposure", "weights") if (v := getattr(rows, n)) is not None
+        }
+        labels = np.array(found.labels, dtype=str).repeat(np.diff(found.starts), axis=0).T
+        return with_own_names(list(zip(found.by, labels, strict=True)), set(ours)) | ours
+
+
+def read_table(
+    source: Any,
+    exposures: Any = None,
+    *,
+    subject: Literal["any", "fertility", "mortality"] = "any",
+    where: Mapping[str, object] | None = None,
+    by: str | Sequence[str] = (),
+    sum_over: str | Sequence[str] = (),
+    **options: Any,
+) -> DataTable:
+    """Read a file or a DataFrame, with the commands' own reader and checks.
+
+    What a command would warn of is a `UserWarning`. A series with impossible numbers is all NaN.
+
+    Parameters
+    ----------
+    source : path or DataFrame
+        Any table that the commands read. A DataFrame's index counts, unless it is unnamed numbers.
+    exposures : path or DataFrame, optional
+        A second table, to be joined to the first on their labels.
+    subject : "any", "fertility" or "mortality"
+        Read as `glid smooth` does, as `minsys fit`, or as `glid lifetable`. The last two know how
+        wide open age groups are, and refuse other events.
+    where : dict, optional
+        As --where: `{"sex": "male", "year": [2011, 2012], "age": "30..90"}`.
+    by, sum_over : column names
+    **options
+        The commands' other options for tables: x, y, events, exposure, weights, per,
+        exposure_unit, population_at, decimal, dash, dates, missing, encoding and sheet.
+
+    Returns
+    -------
+    DataTable
+
+    Examples
+    --------
+    >>> import pandas
+    >>> frame = pandas.DataFrame({"age": ["15-24", "25-34", "35-44"], "births": [20, 110, 30]})
+    >>> graduation.read_table(frame.assign(exposure=1000), subject="fertility").schedules
+    <Schedules: schedules=1, ages=15-44>
+    """
+    if subject not in _PURPOSES:
+        raise InputError(f"subject must be one of {', '.join(_PURPOSES)}, not {subject!r}.")
+    names, contents = [], {}
+    for given, name in ((source, "the DataFrame"), (exposures, "the second DataFrame")):
+        if isinstance(given, str | os.PathLike):
+            names.append(os.fspath(given))
+        elif given is not None or not names:
+            names.append(name)
+            contents[name] = _as_csv(given)
+    if len(contents) == len(names):
+        options.setdefault("decimal", "point")
+    options["missing"] = _several(options.get("missing", ()))
+    notation = Notation(
+        **{n: options.pop(n) for n in Notation.__dataclass_fields__ if n in options}
+    )
+    if strays := options.keys() - (
+        TableRequest.__dataclass_fields__.keys() - {"files", "notation"}
+    ):
+        raise TypeError(f"read_table() has no option {strays.pop()!r}")
+    request = TableRequest(
+        tuple(names),
+        by=_several(by) or None,
+        where=tuple((name, ",".join(_several(value))) for name, value in (where or {}).items()),
+        sum_over=_several(sum_over),
+        notation=notation,
+        **options,
+    )
+    found = read_series(request, _PURPOSES[subject], contents=contents)
+    table = _table_of(as_deaths(found) if subject == "mortality" else found)
+    for text in table.warnings:
+        warnings.warn(text, stacklevel=2)
+    return table
+
+
+def _several(value: Any) -> tuple[str, ...]:
+    return tuple(map(str, [value] if np.isscalar(value) else value))
+
+
+def _as_csv(frame: Any) -> bytes:
+    """By its methods alone, since pandas is not required."""
+    if not hasattr(frame, "to_csv"):
+        raise InputError(f"a path or a DataFrame is needed, and not {type(frame).__name__}.")
+    index = frame.index
+    telling = any(name is not None for name in index.names) or index.dtype.kind not in "iu"
+    return str((frame.reset_index() if telling else frame).to_csv(index=False)).encode()
+
+
+def _table_of(found: SeriesSet) -> DataTable:
+    rows, account = found.rows, found.account
+    x, places = np.unique(rows.x, return_inverse=True)
+    refuse_too_many_cells(found, len(x))
+    series = np.repeat(np.arange(len(found)), np.diff(found.starts))
+
+    def spread(values: Floats) -> Floats:
+        cells = np.full((len(found), len(x)), np.nan)
+        cells[series, places] = values
+        cells[list(found.faults)] = np.nan
+        return cells
+
+    optional = (
+        None if v is None else spread(v) for v in (rows.events, rows.exposure, rows.weights)
+    )
+    events, exposure, weights = optional
+    return DataTable(
+        tuple(map(found.group, range(len(found)))),
+        x,
+        spread(rows.y),
+        events,
+        exposure,
+        weights,
+        (account.summary, *account.notes),
+        (*account.warnings, *map(str, found.faults.values())),
+        found,
+    )

@@ -1,0 +1,59 @@
+"""Work that goes on behind the screen, tells how far it is, and can be left."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+from graduation.terminal.explorer.subject import Look
+from graduation.terminal.watcher import Watcher
+
+# Work that was left may take a while to notice; one such must not hold up the next.
+_SLOTS = threading.Semaphore(2)
+
+
+class _LeftError(Exception):
+    pass
+
+
+class Job:
+    """`outcome` is None until the work has given a look, or failed."""
+
+    def __init__(self, work: Callable[[Watcher], Look]) -> None:
+        self.outcome: Look | Exception | None = None
+        self._left, self._began = False, time.monotonic()
+        self._doing, self._done, self._total = "Working", 0, 0
+        self._thread = threading.Thread(target=self._run, args=[work], daemon=True)
+        self._thread.start()
+
+    @property
+    def progress(self) -> str:
+        share = f" {min(self._done / self._total, 0.99):.0%}" if self._total > 1 else ""
+        return f"{self._doing}{share}, {time.monotonic() - self._began:.0f} s"
+
+    def wait(self, seconds: float) -> None:
+        self._thread.join(seconds)
+
+    def leave(self) -> None:
+        self._left = True
+
+    def _run(self, work: Callable[[Watcher], Look]) -> None:
+        with _SLOTS, suppress(_LeftError):
+            self._advance(0)
+            try:
+                # A look holds its own notes and warnings.
+                self.outcome = work(Watcher(lambda _: None, lambda _: None, self._stage))
+            except _LeftError:
+                raise
+            except Exception as error:
+                self.outcome = error
+
+    @contextmanager
+    def _stage(self, doing: str, total: int) -> Iterator[Callable[[int], None]]:
+        self._doing, self._done, self._total = doing, 0, total
+        yield self._advance
+
+    def _advance(self, steps: int) -> None:
+        self._done += steps
+        if self._left:
+            raise _LeftError

@@ -1,0 +1,30 @@
+"""Saving what the explorer shows, through the same code as -o and --plot."""
+
+import io
+from contextlib import redirect_stderr
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from graduation.errors import InputError
+from graduation.terminal.explorer.session import Session
+from graduation.terminal.output_options import output_to
+
+
+def save(session: Session[Any], name: str, confirmed: bool) -> bool:
+    """False, with nothing written, if a file is in the way and that has not been confirmed."""
+    look = session.finished()
+    output = replace(output_to(name), command=tuple(look.command))
+    if Path(str(output.path or output.plot)).exists() and not confirmed:
+        return False
+    try:
+        with redirect_stderr(io.StringIO()):
+            if output.plot:
+                from graduation.terminal.picture import save_picture
+
+                save_picture(output.plot, [session.chart()])
+            else:
+                output.emit(look.presented(output))
+    except OSError as error:
+        raise InputError(f"{error.strerror or error}.", file=name) from None
+    return True

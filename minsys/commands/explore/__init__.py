@@ -1,0 +1,1 @@
+"""minsys explore: fits in the full-screen view."""

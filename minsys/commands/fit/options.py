@@ -1,0 +1,161 @@
+"""The options that say what to fit, which `minsys fit` and `minsys explore` share."""
+
+from dataclasses import replace
+from typing import Any
+
+import click
+
+from graduation.engine.curves import CURVES
+from graduation.engine.curves.catalogue import LAWS
+from graduation.engine.fitting.flexible import FLEXIBLE
+from graduation.errors import InputError
+from graduation.from_tables import as_deaths
+from graduation.tables.pools import pool_columns
+from graduation.tables.request import FERTILITY, MORTALITY, REGRESSION, SCHEDULES, TableRequest
+from graduation.tables.series import SeriesSet
+from graduation.terminal.number_types import NUMBER, NamedNumbers, NumberList
+from graduation.terminal.options import Callback, Decorator, with_options
+from graduation.terminal.output_options import level_option
+from graduation.terminal.reading import load_series, read_with_progress, tell_account, tell_faults
+from graduation.terminal.table_options import table_options
+from minsys.commands.fit.analysis import (
+    AUTOMATIC,
+    FitRequest,
+    without_open_groups,
+)
+
+_NAMES = (*CURVES, FLEXIBLE.name, *LAWS)
+
+
+_OPTIONS: list[Decorator] = [
+    click.option(
+        "--curve",
+        type=click.Choice([*_NAMES, AUTOMATIC], case_sensitive=False),
+        multiple=True,
+        metavar="NAME",
+        help=f"One of {', '.join(_NAMES)}; or auto, to choose by AIC. Hadwiger unless given. "
+        "Repeat it to compare curves.",
+    ),
+    click.option("--function", metavar="FILE.py", help="Your own curve(p, x), from a Python file."),
+    click.option(
+        "--start",
+        type=NumberList("1.8,26,29,30"),
+        metavar="V,V,...",
+        help="Start values, in the order of the parameters.",
+    ),
+    click.option(
+        "--method",
+        type=click.Choice(["poisson", "chi2", "ols"]),
+        help="Poisson where there are exposures, else ols.",
+    ),
+    click.option(
+        "--fix",
+        type=NamedNumbers(),
+        multiple=True,
+        metavar="NAME=VALUE",
+        help="Hold a parameter at a value.",
+    ),
+    click.option("--scale", is_flag=True, help="Scale the covariances by the dispersion."),
+    click.option(
+        "--pool",
+        metavar="COL[,YEAR]",
+        help="Let the regions in this column borrow strength; with years, over time too.",
+    ),
+    click.option(
+        "--age-offset", type=NUMBER, default=0, metavar="YEARS", help="Add this to every age."
+    ),
+    click.option(
+        "--to-age",
+        type=click.IntRange(1, 150),
+        metavar="AGE",
+        help="Carry the fitted rates on to this age.",
+    ),
+    level_option,
+    table_options("x", "y", "events", "exposure", "weights"),
+]
+
+
+def fit_options(command: Callback) -> Callback:
+    return with_options(command, _OPTIONS)
+
+
+def load(table: TableRequest, **given: Any) -> tuple[FitRequest, TableRequest, SeriesSet]:
+    """The options checked, and the table read as they require."""
+    request = checked(_request(**given))
+    if request.is_regression(table):
+        return request, table, load_series(table, REGRESSION)
+    if table.weights:
+        mend = "Give --function and --y with it, or weight rates by --exposure."
+        raise InputError("--weights belongs to a general regression.", mend=mend)
+    if request.pool and table.by:
+        table = replace(table, by=(*table.by, *request.pool))
+    return request, table, _schedules(table, request)
+
+
+def as_words(request: FitRequest) -> list[str]:
+    """The options that ask for this again."""
+    given = [("--curve", name) for name in request.curves]
+    given += [("--fix", f"{name}={value!r}") for name, value in request.fixed.items()]
+    optional = {
+        "--function": request.function,
+        "--start": ",".join(map(repr, request.start or ())),
+        "--method": request.method,
+        "--pool": ",".join(request.pool),
+        "--age-offset": request.age_offset,
+        "--to-age": request.to_age,
+        "--level": request.level != 95 and f"{request.level:g}",
+    }
+    given += [(flag, str(value)) for flag, value in optional.items() if value]
+    return [word for pair in given for word in pair] + ["--scale"] * request.scale
+
+
+def _schedules(table: TableRequest, request: FitRequest) -> SeriesSet:
+    if request.of_deaths:
+        found = without_open_groups(as_deaths(read_with_progress(table, MORTALITY)))
+        tell_account(found)
+        tell_faults(found)
+        return found
+    try:
+        # A function of one's own may be a law of mortality, or of anything else.
+        found = load_series(table, SCHEDULES if request.function else FERTILITY)
+    except InputError as error:
+        if request.function and not table.y:
+            error.mend += " For a general regression, name the column of values with --y."
+        raise
+    tell_faults(found)
+    return found
+
+
+def _request(
+    curve: tuple[str, ...],
+    function: str | None,
+    start: tuple[float, ...] | None,
+    fix: tuple[dict[str, float], ...],
+    pool: str | None,
+    **plain: Any,
+) -> FitRequest:
+    if function in CURVES and not curve:
+        curve, function = (str(function),), None
+    if curve and function:
+        raise InputError("--curve and --function exclude each other.", mend="Give one of them.")
+    if (len(curve) > 1 or AUTOMATIC in curve) and (start or fix):
+        cause = "--start and --fix belong to one curve, and several are to be compared."
+        raise InputError(cause, mend="Name the curve.")
+    fixed = {name: value for given in fix for name, value in given.items()}
+    return FitRequest(curve, function, start, fixed=fixed, pool=pool_columns(pool), **plain)
+
+
+def checked(request: FitRequest) -> FitRequest:
+    altered = request.start or request.fixed or request.scale
+    if request.pools_rates and (altered or request.method not in (None, "poisson")):
+        cause = "pooled rates take no --start, --fix, --scale or other --method than poisson."
+        raise InputError(cause, mend="Leave those out, or pool one curve over one column.")
+    if request.of_deaths and not LAWS.keys() >= set(request.curves):
+        raise InputError(
+            "a law of mortality can be compared only with others.", mend="Name just those."
+        )
+    if request.of_deaths and request.pool:
+        raise InputError(
+            "laws of mortality are fitted one by one.", mend="`glid smooth --pool` pools deaths."
+        )
+    return request
