@@ -96,8 +96,8 @@ def read_table(
         wide open age groups are, and refuse other events.
     where : dict, optional
         As --where: `{"sex": "male", "year": [2011, 2012], "age": "30..90"}`.
-    by, sum_over : column names
-    **options
+    by, sum_over : column names, optional
+    options : keywords
         The commands' other options for tables: x, y, events, exposure, weights, per,
         exposure_unit, population_at, decimal, dash, dates, missing, encoding and sheet.
 
@@ -155,6 +155,8 @@ def _as_csv(frame: Any) -> bytes:
     if not hasattr(frame, "to_csv"):
         raise InputError(f"a path or a DataFrame is needed, and not {type(frame).__name__}.")
     index = frame.index
+    if index.names == [None] and hasattr(index, "year"):
+        frame = frame.rename_axis("date")
     telling = any(name is not None for name in index.names) or index.dtype.kind not in "iu"
     return str((frame.reset_index() if telling else frame).to_csv(index=False)).encode()
 

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 Runner = Callable[[list[str]], None]
 _PROMPT, _MOST_LISTED = "> ", 7
-_ALL, _NONE = "all", "none"
+_ALL, _NONE, _SUM = "all", "none", "sum"
 
 
 def run_guide(run: Runner) -> None:
@@ -76,15 +76,12 @@ def _is_one_fit(found: "SeriesSet", arguments: list[str]) -> bool:
 
 
 def _ask_options(talk: Conversation, found: "SeriesSet") -> list[str]:
-    columns, options, pool = _varied(found), list[str](), _NONE
-    if counted := found.rows.exposure is not None:
-        summed = _ask_sum(talk, found)
-        columns = [name for name in columns if name != summed]
-        options += ["--sum-over", summed] if summed != _NONE else []
-        pool = _ask_pool(talk, found, columns)
-    options += ["--pool", pool] if pool != _NONE else _ask_selection(talk, found, columns)
-    options += ["--curve", _ask_curve(talk, "," in pool)]
-    return options + (["--method", _ask_method(talk)] if counted and pool == _NONE else [])
+    pool = _ask_pool(talk, found)
+    options = ["--pool", ",".join(pool)] if pool else []
+    options += _ask_selection(talk, found, pool)
+    options += ["--curve", _ask_curve(talk, flexible_first=len(pool) > 1)]
+    counted = found.rows.exposure is not None
+    return options + (["--method", _ask_method(talk)] if counted and not pool else [])
 
 
 def _path(reply: str) -> str:
@@ -191,43 +188,32 @@ def _varied(found: "SeriesSet") -> list[str]:
     return [name for name, labels in found.labels_by_column.items() if len(labels) > 1]
 
 
-def _ask_sum(talk: Conversation, found: "SeriesSet") -> str:
-    from graduation.tables.pools import holds_years
-
-    years = [name for name in _varied(found) if holds_years(found, name)]
-    if not years:
-        return _NONE
-    explanation = (
-        "A sum gives one schedule for the whole period, with more births behind it. Without it, "
-        "each year gets its own fit."
-    )
-    return _choose(
-        talk, "Add up the births and exposures over the years?", [_NONE, *years], explanation
-    )
-
-
-def _ask_pool(talk: Conversation, found: "SeriesSet", columns: list[str]) -> str:
+def _ask_pool(talk: Conversation, found: "SeriesSet") -> tuple[str, ...]:
     from graduation.tables.pools import possible_pools
 
-    if not (pools := [",".join(pool) for pool in possible_pools(found, columns)]):
-        return _NONE
-    return _choose(
-        talk,
-        "Borrow strength between the schedules of which column?",
-        [_NONE, *pools],
-        "Pooling draws each schedule towards the others, the more the fewer births it has. "
-        "It helps "
-        "where a schedule has under a thousand or so; regions and years together help most.",
+    pools = {",".join(pool): pool for pool in possible_pools(found, _varied(found))}
+    question = "Borrow strength between the schedules of which column?"
+    explanation = (
+        "Pooling draws each schedule towards the others, the more the fewer births it has. It "
+        "helps where a schedule has under a thousand or so; regions and years together help most."
     )
+    return pools.get(_choose(talk, question, [_NONE, *pools], explanation), ()) if pools else ()
 
 
-def _ask_selection(talk: Conversation, found: "SeriesSet", columns: list[str]) -> list[str]:
+def _ask_selection(talk: Conversation, found: "SeriesSet", pool: tuple[str, ...]) -> list[str]:
+    from graduation.tables.pools import numbered_apart_from
+
     options = []
-    for name in columns:
+    pools = numbered_apart_from(found, pool) if pool else None
+    for name in _varied(found) if pools is None or pools.max() > 0 else ():
+        if name in pool:
+            continue
+        summable = found.rows.exposure is not None
         explanation = f"One {name} gets a full report; all get a line each. Tab lists them."
-        choices = [_ALL, *found.labels_by_column[name]]
-        choice = _choose(talk, f"Which {name}?", choices, explanation)
-        options += [] if choice == _ALL else ["--where", f"{name}={choice}"]
+        explanation += " sum adds up their births and exposures into one schedule." * summable
+        choices = [_ALL, *[_SUM] * summable, *found.labels_by_column[name]]
+        if (choice := _choose(talk, f"Which {name}?", choices, explanation)) != _ALL:
+            options += ["--sum-over", name] if choice == _SUM else ["--where", f"{name}={choice}"]
     return options
 
 

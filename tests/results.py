@@ -3,6 +3,7 @@
 import numpy as np
 
 import graduation
+from tests.support import SAMPLES
 
 AGES = np.arange(15.0, 50)
 YEARS = np.arange(2000.0, 2012)
@@ -49,6 +50,7 @@ def calls():
         "fit_curve": ([graduation.custom_curve(line, 2), AGES, BIRTHS[0]], {"start": np.ones(2)}),
         "fit_schedules": ([schedules()], {"start": fits.parameters[0]}),
         "graduate": ([], {"events": BIRTHS[0], "exposure": WOMEN[0], "method": "best"}),
+        "read_table": ([SAMPLES / "spencer_1904.csv"], {}),
         "henderson": ([7], {}),
         "musgrave_weights": ([np.array([0.25, 0.5, 0.25])], {}),
         "optimal_weights": ([3, 2, 1, 50], {}),

@@ -88,17 +88,38 @@ class Terminal:
         self.wait_for(prompt)
         self.send(line + "\r")
 
-    def wait_for(self, text):
-        deadline = time.monotonic() + 120
-        while text not in self.text:
+    def reply_again(self, prompt, line):
+        self.wait_until(lambda text: text.count(prompt) > 1)
+        self.send(line + "\r")
+
+    def wait_for(self, wanted):
+        self.wait_until(lambda text: wanted in text)
+
+    def wait_until(self, holds):
+        deadline = time.monotonic() + 60
+        while not holds(self.text):
             running = self._read()
-            assert text in self.text or (running and time.monotonic() < deadline), self.text
+            assert holds(self.text) or (running and time.monotonic() < deadline), self.text
+
+    def resize(self, columns, rows):
+        self.screen.resize(rows, columns)
+        self._child.setwinsize(rows, columns)
+
+    def signal(self, number):
+        self._child.kill(number)
+
+    @property
+    def is_restored(self):
+        """Whether the program has left the terminal as a shell needs it."""
+        back = self.raw.rfind(b"\x1b[?1049l") > self.raw.rfind(b"\x1b[?1049h") >= 0
+        return back and self._echoes and not self.screen.cursor.hidden
 
     def finish(self):
         """Wait for the program to end, and return its exit status."""
         deadline = time.monotonic() + 120
         while self._read():
             assert time.monotonic() < deadline, self.text
+        self._echoes = self._child.getecho()
         self._child.close()
         assert "Traceback" not in self.text, self.text
         return self._child.exitstatus

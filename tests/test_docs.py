@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -12,7 +13,7 @@ import pytest
 
 import glid.cli
 import minsys.cli
-from tests.support import ROOT, SAMPLES, environment
+from tests.support import ROOT, SAMPLES, Terminal, environment
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -56,9 +57,12 @@ def examples(block):
 
 
 @pytest.mark.parametrize("page", pages_with("console"))
-def test_commands_print_what_the_page_shows(page, shell):
+def test_commands_print_what_the_page_shows(page, shell, tmp_path):
     for block in blocks(page, "console"):
         for command, shown in examples(block):
+            if " explore " in command:
+                assert_explores(command.removeprefix("./run "), tmp_path)
+                continue
             done = shell(command)
             assert done.returncode == 0 or shown, f"{command}\n{done.stdout}"
             printed = " ".join(done.stdout.split())
@@ -76,6 +80,13 @@ def test_python_examples_run(page, shell, tmp_path):
         assert promised in done.stdout
 
 
+def assert_explores(command, folder):
+    with Terminal(*shlex.split(command), cwd=folder, rows=24) as terminal:
+        terminal.wait_for("residual")
+        terminal.send("q")
+        assert terminal.finish() == 0
+
+
 def every_command():
     for program in (glid.cli.program, minsys.cli.program):
         yield pytest.param([program.name], id=program.name)
@@ -84,13 +95,16 @@ def every_command():
 
 
 @pytest.mark.parametrize("words", list(every_command()))
-def test_help_has_examples_that_run(words, shell):
+def test_help_has_examples_that_run(words, shell, tmp_path):
     text = shell(" ".join([*words, "--help"])).stdout
     assert max(map(len, text.splitlines())) <= 80
     shown = re.sub(r"\\\n\s*", "", text.partition("Examples")[2].partition("\nOptions:")[0])
     commands = re.findall(r"^ +((?:glid|minsys) .*)$", shown, re.M)
     assert commands
     for command in commands:
+        if command.split()[1] == "explore":
+            assert_explores(command, tmp_path)
+            continue
         done = shell(command)
         assert done.returncode == 0, f"{command}\n{done.stdout}"
 

@@ -98,7 +98,8 @@ def legend(glances: Sequence[Glance], brief: bool, marked: bool = True) -> Itera
     pairs, kinds, varied = [], _kinds(glances), _varied(glances)
     for number, text, having in list(kinds.values())[: _MOST_DOUBTS if brief else None]:
         if brief and len(text) > _LONGEST_DOUBT:
-            text = text[:_LONGEST_DOUBT].rpartition(" ")[0] + " ..."
+            sentences, stop, _ = text[:_LONGEST_DOUBT].rpartition(". ")
+            text = sentences + "." if stop else text[:_LONGEST_DOUBT].rpartition(" ")[0] + "..."
         first = " ".join(having[0].group[name] for name in varied)
         pairs.append(
             (

@@ -147,7 +147,7 @@ def _draw_panel(chart: Chart, panel: Panel, drawing: _Drawing, width: int, rows:
         "stems": 1,
         "zeros": 1,
         "line": 2,
-        "points": 1 if crowded or rows < 14 else 3,
+        "points": 1 if crowded else 3,
     }
     for trace, pen in sorted(drawing.strokes, key=lambda stroke: order[stroke[0].kind]):
         for y in (trace.y,) if trace.upper is None else (trace.y, trace.upper):

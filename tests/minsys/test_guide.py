@@ -1,5 +1,6 @@
 """The dialogue of `minsys` alone at a terminal."""
 
+import re
 import shlex
 
 from tests.support import SAMPLES, Terminal, run_json
@@ -14,12 +15,39 @@ def test_the_guide_ends_with_a_command_that_repeats_its_fit():
         terminal.reply("Which year?", "2010")
         terminal.reply("Which curve?", "gam")
         terminal.reply("Which method?", "")
+        terminal.reply("What next?", "")
         assert terminal.finish() == 0
         screen = terminal.text
     assert "births and exposures" in screen and "95% band" in screen
-    (fit,) = run_json(*shlex.split(screen.splitlines()[-1])[:-1], cwd=SAMPLES)
+    (fit,) = run_json(*repeated(screen)[:-1], cwd=SAMPLES)
     assert (fit["curve"], fit["group"]["year"]) == ("gamma", "2010")
     assert f"Total fertility  {fit['total_fertility']:.3f}" in screen
+
+
+def repeated(screen):
+    return shlex.split(re.findall("To repeat this: (.*)", screen)[-1])
+
+
+def test_going_back_summing_saving_and_exploring(tmp_path):
+    with Terminal("minsys", cwd=tmp_path, columns=200) as terminal:
+        terminal.reply("Which file", "back")
+        terminal.reply("the first question", str(SAMPLES / "alvsbyn_fertility.csv"))
+        terminal.reply("Borrow strength", "year")
+        terminal.reply("Which curve?", "BACK")
+        terminal.reply_again("Borrow strength", "help")
+        terminal.reply("back returns to the one before, and quit leaves.\n  none", "none")
+        terminal.reply("Which year?", "sum")
+        terminal.reply_again("Which curve?", "")
+        terminal.reply("Which method?", "")
+        terminal.reply("What next?", "save")
+        terminal.reply("Save as", "fit.csv")
+        terminal.reply_again("What next?", "explore")
+        terminal.wait_for("q quit")
+        assert terminal.raw.count(b"Found in") == 1
+        terminal.send("q")
+        assert terminal.finish() == 0
+        assert terminal.text.endswith("--sum-over year --curve hadwiger --method poisson")
+    assert len((tmp_path / "fit.csv").read_text().splitlines()) == 2
 
 
 def test_a_deck_is_run():

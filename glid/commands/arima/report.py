@@ -238,4 +238,4 @@ def forecasts(outlook: Outlook) -> tuple[Heading, Grid]:
     axis = saved.timeline.axis
     labels = [axis.label(x) for x in outlook.x]
     header = [axis.name, *(names.get(name, name) for name in columns)]
-    return heading, Grid(header, list(zip(labels, *cells, strict=True)), spare=[2] * saved.log)
+    return heading, Grid(header, list(zip(labels, *cells, strict=True)), spare=[6] * saved.log)

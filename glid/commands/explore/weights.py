@@ -1,5 +1,7 @@
 """The weights behind one graduated value, as a picture and in a line."""
 
+import re
+
 import numpy as np
 
 from glid.commands.smooth.analysis import Smoothed
@@ -41,9 +43,7 @@ def weights_at(smoothed: Smoothed, place: int) -> tuple[Panel, str]:
         x_label=axis.name,
         x_limits=(x[place] - 1.05 * span, x[place] + 1.05 * span) if len(places) > 1 else None,
     )
-    figures = " ".join(
-        f"{weight:z.3f}".replace("0.", ".", abs(weight) < 0.9995) for weight in weights
-    )
+    figures = " ".join(re.sub(r"\b0\.", ".", f"{weight:z.3f}") for weight in weights)
     if len(figures) > 56:
         reach = f"{axis.label(x[places[0]])} to {axis.label(x[places[-1]])}"
         figures = f"{len(weights)} terms, {reach}; its own {weights[own].sum():.3f}"

@@ -6,6 +6,7 @@ from glid.commands.smooth.analysis import Smoothed
 from glid.commands.smooth.report import opening
 from glid.commands.smooth.request import SmoothRequest
 from glid.commands.smooth.wording import failed_checks, method_words, tests_of
+from graduation.tables.printable import listed
 from graduation.tables.request import TableRequest
 from graduation.terminal import overview
 from graduation.terminal.each_series import Failure
@@ -36,7 +37,10 @@ def figures(smoothed: Smoothed) -> list[tuple[str, str]]:
         for word, failed in (("FAILS", True), ("passes", False))
         if (names := ", ".join(name for name, (_, fails) in tests.items() if fails == failed))
     )
-    return [("Fit", fit), ("Checks", "; ".join(verdicts) or "too few residuals to test")]
+    facts = [("Fit", fit), ("Checks", "; ".join(verdicts) or "too few residuals to test")]
+    axis, apart = smoothed.series.axis, smoothed.x[smoothed.result.apart].tolist()
+    kept = f"{axis.name} {listed(list(map(axis.label, apart)), 4)} as observed"
+    return facts + [("Kept", kept)] * bool(apart)
 
 
 def glance(outcome: Smoothed | Failure) -> Glance:

@@ -15,7 +15,7 @@ from graduation.terminal import overview
 from graduation.terminal.each_series import Failure
 from graduation.terminal.output import Output
 from graduation.terminal.presentation import Presentation, labelled
-from graduation.terminal.report import Block
+from graduation.terminal.report import Block, Text
 
 # More than any picture file holds, so that the plotter can tell when some are left out.
 _MOST_KEPT_FOR_PLOTS = 2_000
@@ -37,6 +37,7 @@ def presented(
 ) -> Presentation:
     y_name, remarks = name_of_values(found), Remarks(request, output, count)
     listed = output.at_terminal and count > 1
+    brief = listed and not details
     kept, glances = list[Smoothed](), list[overview.Glance]()
 
     def watched() -> Iterator[Smoothed | Failure]:
@@ -51,9 +52,10 @@ def presented(
 
     def blocks() -> Iterator[Block]:
         for outcome in watched():
-            if details or not listed:
+            if not brief:
                 yield from report(outcome, request, table, y_name, output.at_terminal)
         if listed:
+            yield from (Text(text, "quiet") for text in remarks.hints() if brief)
             yield overview.overview(glances)
 
     def closing() -> Iterable[Block]:
@@ -68,8 +70,8 @@ def presented(
         charts=lambda: charts(kept, y_name, request),
         headline=closing,
         summary=lambda: overview.summary(glances),
-        notes=remarks.hints if listed and not details else remarks.notes,
-        warnings=tuple if listed and not details else remarks.warnings,
+        notes=tuple if brief else remarks.notes,
+        warnings=tuple if brief else remarks.warnings,
         plot_unasked=not listed,
         lists_series=listed,
     )

@@ -1,5 +1,6 @@
 """The explorer at the terminal: its keys, its prompt line, and how it starts and ends."""
 
+import asyncio
 import io
 import os
 import shlex
@@ -35,7 +36,7 @@ def explore(subject: Subject[Any]) -> None:
     view = _Explorer(Session(subject))
     # Nothing else may write on the screen meanwhile.
     with redirect_stderr(io.StringIO()):
-        status = view.application.run(set_exception_handler=False)
+        status = view.application.run(view.end_at_faults, set_exception_handler=False)
     session = view.session
     session.leave_work()
     for heading, looks in (("Pinned:", session.other_pins), ("To repeat:", [session.look])):
@@ -74,11 +75,17 @@ class _Explorer:
         self.application.ttimeoutlen = 0.05
         self._ticking = False
 
+    def end_at_faults(self) -> None:
+        """Left to the event loop, a fault would freeze the screen."""
+
+        def end(_: object, context: dict[str, Any]) -> None:
+            if "exception" in context and not self.application.is_done:
+                self.application.exit(exception=context["exception"])
+
+        asyncio.get_running_loop().set_exception_handler(end)
+
     def _before_render(self, application: Application[int]) -> None:
-        try:
-            self.session.collect()
-        except Exception as error:
-            application.exit(exception=error)
+        self.session.collect()
         if self.session.job and not self._ticking and application.loop:
             self._ticking = True
             application.loop.call_later(_TICK, self._tick)
@@ -130,6 +137,7 @@ class _Explorer:
             bind(key, self._escape, replacing)
         bind("escape", self._escape, True)
         bind("c-c", self._interrupt, True)
+        bind("<sigint>", partial(self._quit, _INTERRUPTED), True)
         bind("c-z", self._suspend, True)
         return keys
 
@@ -169,14 +177,13 @@ class _Explorer:
         except InputError as error:
             text = f"{error.cause} {error.mend}".strip()
             self.session.message = text[:1].upper() + text[1:]
-        except Exception as error:
-            event.app.exit(exception=error)
 
     def _suspend(self) -> None:
         self.application.suspend_to_background()
 
     def _quit(self, status: int) -> None:
-        self.application.exit(result=status)
+        if not self.application.is_done:
+            self.application.exit(result=status)
 
     def _interrupt(self) -> None:
         if self._asking or self.session.job:

@@ -121,7 +121,9 @@ class Fits(Subject[FitRequest]):
             shown.insert(0, ("Estimates", "  ".join(f"{n} {v:.5g}" for n, v in estimates)))
 
         def table(rows: slice) -> Grid:
-            return replace(whole, rows=whole.rows[rows], spare=[2] * (len(whole.header) > 5))
+            return replace(
+                whole, rows=whole.rows[rows], spare=[5, 2] if len(whole.header) > 5 else []
+            )
 
         return Look(
             chart=replace(chart, title=", ".join(filter(None, [group_title(view.group), *words]))),

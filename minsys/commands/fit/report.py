@@ -112,7 +112,8 @@ def _headline_of_many(run: FittedTable) -> Iterator[Block]:
         ranged = [("Total fertility", fits.total, ".3f"), ("Mean age", fits.mean_age, ".2f")]
         entries = [Entry(name, values.item(index), form, ()) for name, values, form in ranged]
         failed = view.status is not Status.CONVERGED
-        glances.append(Glance(view.group, entries, notes_on(view), failed))
+        doubts = [text for text in notes_on(view) if text not in Remark.MIRRORED.messages]
+        glances.append(Glance(view.group, entries, doubts, failed))
     curves = ", ".join(fits.curve.name for fits in run.choice.candidates)
     yield overview.heading(glances, "fit")
     yield Facts([("Curve", curves), ("Method", _method(run)), *overview.ranges(glances)])

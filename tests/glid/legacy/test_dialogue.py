@@ -94,3 +94,13 @@ def test_leaving_writes_nothing(tmp_path, key, status):
         terminal.send("\x15" + key)
         assert terminal.finish() == status
     assert not list(tmp_path.iterdir())
+
+
+def test_back_help_and_quit(tmp_path):
+    replies = "9\n3\nback\nback\n3\nhelp\n2\n1\n50\nYES\nback\nNO\n"
+    assert "a parabola" in run("glid", stdin=replies, cwd=tmp_path).stdout
+    with Terminal("glid", cwd=tmp_path) as terminal:
+        terminal.reply("Give tail length", "4")
+        terminal.reply("Give G", "Quit")
+        assert terminal.finish() == 0
+    assert [path.name for path in tmp_path.iterdir()] == ["FRI2107.50"]

@@ -1,0 +1,65 @@
+"""Charts that are combined, and what a picture shows of them."""
+
+import numpy as np
+import pytest
+
+from graduation.terminal import picture
+from graduation.terminal.charts import Chart, Panel, Trace, laid_out
+from graduation.terminal.combining import on_same_scales, overlaid
+from graduation.terminal.text_plot import chart_lines
+from graduation.terminal.typeset import Page
+from tests.support import SAMPLES, run
+
+X = np.arange(10.0)
+
+
+def chart(title, size, log=False):
+    traces = [
+        Trace("band", X, size * X / 2, "95% band", size * X * 2),
+        Trace("band", X, size * X * 0.9, "50% band", size * X * 1.1),
+        Trace("points", X, size * X, "observed"),
+        Trace("line", X, size * X, "fitted"),
+    ]
+    return Chart(title, "x", [Panel("y", traces, log=log)])
+
+
+def test_series_over_each_other_are_named_by_how_they_differ():
+    both = overlaid([chart("year 2000, sex male", 1), chart("year 2000, sex female", 2)])
+    lines = [(t.label, t.colour) for t in both.panels[0].traces if t.kind == "line"]
+    assert (both.title, lines) == ("year 2000", [("sex male", 0), ("sex female", 1)])
+
+
+def test_the_same_scale_holds_every_series():
+    figure = picture._figure(on_same_scales([chart("small", 1), chart("large", 50)]))
+    (limits,) = {axes.get_ylim() for axes in figure.axes}
+    assert limits[0] <= 0 and limits[1] >= 450
+
+
+def test_zeros_stand_below_all_else_on_a_log_scale():
+    traces, (low, _) = laid_out(chart("", 1, log=True).panels[0])
+    assert traces[-1].x.tolist() == [0] and low < traces[-1].y[0] < 0.6
+    lines = chart_lines(chart("", 1, log=True), Page(80, True, False), colour=False)
+    assert "v zero" in " ".join(lines[:2]) and "|v" in "".join(lines).replace("+v", "|v")
+
+
+def test_the_legend_covers_nothing_and_tells_bands_apart():
+    figure = picture._figure([chart("title", 1)])
+    figure.draw_without_rendering()
+    legend = (axes := figure.axes[0]).get_legend()
+    assert legend.get_window_extent().y0 >= axes.get_window_extent().y1 - 1
+    outer, inner = (patch.get_facecolor() for patch in legend.get_patches())
+    assert sum(outer) > sum(inner) + 0.2
+
+
+@pytest.mark.parametrize("rows", [8, 12, 17])
+def test_a_chart_fits_the_rows_that_it_is_given(rows):
+    assert len(chart_lines(chart("title", 1), Page(80, True, True), True, rows)) == rows
+
+
+def test_curves_and_series_in_one_picture(tmp_path):
+    line = "minsys fit alvsbyn_fertility.csv --where year=2010,2011 --plot"
+    run(*line.split(), tmp_path / "a.svg", "--curve", "gamma", "--curve", "beta", cwd=SAMPLES)
+    run(*line.split(), tmp_path / "b.svg", "--overlay", cwd=SAMPLES)
+    curves, years = ((tmp_path / name).read_text() for name in ("a.svg", "b.svg"))
+    assert curves.count(">gamma<") == curves.count(">beta<") == 2
+    assert ">year 2010<" in years and ">year 2011<" in years and years.count(">rate<") == 1

@@ -1,0 +1,101 @@
+"""Results for spreadsheets, read back by another library."""
+
+import csv as csv_module
+import io
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from scipy.stats import norm
+
+from graduation import __version__
+from graduation.tables.files import workbook
+from tests.graduation.tables.made_up import csv
+from tests.support import SAMPLES, run, run_json
+
+
+@pytest.mark.parametrize(
+    ("line", "as_csv"),
+    [
+        ("glid smooth denmark_mortality.csv --where year=2012", "--csv"),
+        ("glid lifetable denmark_mortality.csv --where year=2012", "--csv"),
+        ("glid trend spencer_1904.csv --degree 2", "--csv"),
+        ("glid arima earth_rotation.csv --order 1,1,2 --forecast 3", "--csv"),
+        ("glid weights -a 3 -G 2 -z 1 -m 50", "--csv"),
+        ("glid moments --a ar1_a.txt --b ar1_b.txt --upto 2", "--csv"),
+        ("glid read airline.csv", "--csv"),
+        ("glid verify", None),
+        ("minsys fit alvsbyn_fertility.csv --where year=2010", "--csv --rates"),
+        ("minsys project alvsbyn_fertility.csv --years 2", None),
+        ("minsys alvsbyn.deck", None),
+    ],
+)
+def test_a_workbook_holds_what_the_csv_does(line, as_csv, tmp_path):
+    path = tmp_path / "out.xlsx"
+    run(*line.split(), "-o", path, cwd=SAMPLES)
+    sheets = pd.read_excel(path, sheet_name=None, engine="openpyxl")
+    assert list(sheets) == ["results", "summary", "settings"] and all(map(len, sheets.values()))
+    settings = dict(sheets["settings"].to_numpy())
+    assert settings["version"] == __version__ and line.split()[-1] in settings["command"]
+    *_, last = openpyxl.load_workbook(path)["results"].values
+    assert float in map(type, last) or int in map(type, last)
+    if as_csv:
+        table = pd.read_csv(io.StringIO(run(*line.split(), *as_csv.split(), cwd=SAMPLES).stdout))
+        pd.testing.assert_frame_equal(sheets["results"], table, check_dtype=False, rtol=1e-12)
+
+
+def test_labels_stay_text_and_long_tables_go_on(tmp_path, monkeypatch):
+    monkeypatch.setattr(workbook, "MOST_ROWS", 4)
+    labels = ["=1+1", "0114", "{=A1}", "http://a.b", "<r>&</r>", "@x", "a\x1bb", "Älv"]
+    rows = [[label, np.float64(n) / 2, np.nan, n == 1] for n, label in enumerate(labels)]
+    workbook.write_workbook(tmp_path / "t.xlsx", [("results", ["=a", "b", "c", "d"], rows)])
+    book = openpyxl.load_workbook(tmp_path / "t.xlsx")
+    assert book.sheetnames == ["results", "results 2"]
+    cells = [row for sheet in book for row in sheet.iter_rows(min_row=2)]
+    assert {(row[0].data_type, row[0].hyperlink) for row in cells} == {("s", None)}
+    expected = [[text.replace("\x1b", r"\x1b"), value, None, flag] for text, value, _, flag in rows]
+    assert [[cell.value for cell in row] for row in cells] == expected
+
+
+def test_semicolons_and_decimal_commas_in_utf_8(tmp_path):
+    table = csv({"place": "St. Älv", "x": range(8), "y": np.arange(8) ** 2 / 4})
+    line = ("glid", "smooth", "--by", "place", "-a", 2, "-G", 2, "-z", 1, "--semicolon")
+    text = run(*line, stdin=table, env={"LC_ALL": "C", "PYTHONUTF8": "0"}).stdout
+    rows = list(csv_module.reader(io.StringIO(text), delimiter=";"))
+    assert rows[2][:3] == ["St. Älv", "1", "0,25"]
+    run(*line, "-o", tmp_path / "t.csv", stdin=table)
+    assert (tmp_path / "t.csv").read_text("utf-8") == "\ufeff" + text
+
+
+def test_smooth_gives_the_counts_and_limits_at_the_level_asked_for():
+    line = "glid smooth denmark_mortality.csv --where year=2012 --where sex=male --level 80 --csv"
+    ours = pd.read_csv(io.StringIO(run(*line.split(), cwd=SAMPLES).stdout))
+    data = pd.read_csv(SAMPLES / "denmark_mortality.csv").query("year == 2012 and sex == 'male'")
+    assert list(ours)[-4:] == ["events", "exposure", "lower", "upper"]
+    assert ours[["events", "exposure"]].to_numpy() == pytest.approx(
+        data[["deaths", "exposure"]].to_numpy()
+    )
+    factor = np.exp(norm.ppf(0.9) * ours.se / ours.graduated)
+    assert np.c_[ours.lower * factor, ours.upper / factor] == pytest.approx(
+        np.c_[ours.graduated, ours.graduated]
+    )
+
+
+def test_the_level_of_fits_and_trends():
+    import statsmodels.api as sm
+
+    line = "minsys fit alvsbyn_fertility.csv --where year=2010 --level 80"
+    (fit,) = run_json(*line.split(), cwd=SAMPLES)
+    assert fit["mean_age_upper"] == pytest.approx(
+        fit["mean_age"] + norm.ppf(0.9) * fit["mean_age_se"]
+    )
+    assert (
+        f"80% interval {fit['total_fertility_lower']:.3f}" in run(*line.split(), cwd=SAMPLES).stdout
+    )
+    trend = run_json("glid", "trend", SAMPLES / "spencer_1904.csv", "--degree", 1, "--level", 80)
+    table = pd.DataFrame(trend["table"])
+    peer = (
+        sm.OLS(table.observed, sm.add_constant(table.x)).fit().get_prediction().conf_int(alpha=0.2)
+    )
+    assert table[["lower", "upper"]].to_numpy() == pytest.approx(peer)
