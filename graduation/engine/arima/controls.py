@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
+from math import ulp
 from typing import Any
 
 import numpy as np
 
 from graduation.arrays import Floats
 from graduation.engine.arima.errors import InvalidControlsError
-from graduation.engine.arima.sum_of_squares import Unknowns
+from graduation.engine.arima.objective import Profile
 from graduation.engine.results import Result, result
 
 SMALLEST_DAMPING = 1e-15
@@ -58,7 +59,7 @@ class ArimaControls:
     @property
     def partial_limit(self) -> float:
         """The largest size allowed to a partial autocorrelation of any of the polynomials."""
-        return 1 - self.margin * float(np.finfo(float).eps)
+        return 1 - self.margin * ulp(1.0)
 
     def is_met(self, reduction: float, damping: float) -> bool:
         return self.tolerance is not None and reduction < self.tolerance and damping < 1
@@ -115,8 +116,13 @@ class ArimaStatus(StrEnum):
 
 @dataclass(frozen=True)
 class SearchEnd:
-    estimates: Unknowns
+    """Without `backforecasts`, they are the best for the parameters and the constant."""
+
+    parameters: Floats
+    constant: float
     objective: float
     status: ArimaStatus
     iterations: int
     damping: float
+    backforecasts: Floats | None = None
+    profile: Profile | None = None

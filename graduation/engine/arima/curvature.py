@@ -1,11 +1,10 @@
 """Covariances of the estimates: from H as in G13AEF, or from the exact likelihood's curvature."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from graduation.arrays import Floats
-from graduation.engine.arima.lag_polynomials import solve_definite
+from graduation.engine.arima.lag_polynomials import identity, solve_definite
+from graduation.engine.arima.objective import Profile
 from graduation.engine.arima.sum_of_squares import DifferencedSeries, Filter, Unknowns
 
 LARGEST_VARIANCE_INFLATION = 1e12
@@ -14,18 +13,51 @@ _STEP = 1e-4
 
 
 def inverse_or_nan(matrix: Floats) -> Floats:
-    inverse = solve_definite(matrix, np.eye(len(matrix)))
-    if inverse is None or np.any(
-        inverse.diagonal() * matrix.diagonal() > LARGEST_VARIANCE_INFLATION
-    ):
-        return np.full_like(matrix, np.nan)
-    return (inverse + inverse.T) / 2
+    inverse = _inverse(matrix)
+    return np.full_like(matrix, np.nan) if inverse is None else (inverse + inverse.T) / 2
 
 
-def likelihood_covariance(
+def _inverse(matrix: Floats) -> Floats | None:
+    inverse = solve_definite(matrix, identity(len(matrix)))
+    if inverse is None:
+        return None
+    inflations = (inverse.diagonal() * matrix.diagonal()).tolist()
+    return inverse if all(each <= LARGEST_VARIANCE_INFLATION for each in inflations) else None
+
+
+def with_backforecasts(own: Floats, hessian: Floats, variance: float) -> Floats:
+    """From the covariance of the other unknowns to that of all in H."""
+    count = len(hessian) - len(own)
+    covariance = np.empty_like(hessian)
+    covariance[count:, count:] = own
+    if count:
+        # The backforecasts follow the parameters, and have errors of their own besides.
+        apart = inverse_or_nan(hessian[:count, :count])
+        following = -apart.dot(hessian[:count, count:])
+        covariance[:count, count:] = across = following.dot(own)
+        covariance[count:, :count] = across.T
+        covariance[:count, :count] = across.dot(following.T) + variance * apart
+    return covariance
+
+
+def profile_covariance(problem: DifferencedSeries, profile: Profile) -> Floats | None:
+    """Of the parameters and an estimated constant; None where there is no proper maximum."""
+    count, following = len(problem.differenced), profile.axes
+    if (along_axes := _inverse(profile.hessian)) is None:
+        return None
+    if problem.estimate_constant:
+        following = np.concatenate((following, profile.constant_slopes[None]))
+    half: Floats = following.dot(along_axes).dot(following.T) / count
+    covariance = half + half.T
+    if problem.estimate_constant:
+        covariance[-1, -1] += profile.sum_of_squares / count / profile.weight
+    return covariance
+
+
+def measured_covariance(
     problem: DifferencedSeries, at: Unknowns, hessian: Floats, variance: float, slope: Floats
-) -> Floats | None:
-    """Over the same unknowns as H; None where the likelihood has no proper maximum.
+) -> Floats:
+    """The same by differences of the gradient, and NaN where there is no proper maximum.
 
     `slope` is what `likelihood_slope` gives at the estimates.
     """
@@ -34,20 +66,14 @@ def likelihood_covariance(
     curvature = np.empty((len(steps), len(steps)))
     for row, move in enumerate(np.diag(steps)):
         moved = Filter(problem, at.parameters + move[:size])
-        there = _with_best_backforecasts(moved, at.constant + move[size:].sum())
+        there = moved.backforecast(at.constant + move[size:].sum())
         determinant = moved.log_determinant()
         if there is None or determinant is None:
-            return None
+            return np.full_like(curvature, np.nan)
         gradient = moved.linearise(there)[0]
         found = likelihood_slope(problem, gradient, moved.sum_of_squares(there), determinant[1])
         curvature[row] = (found - slope) / steps[row]
-    own = inverse_or_nan((curvature + curvature.T) / 2)
-    # The backforecasts follow the parameters, and have errors of their own besides.
-    apart = inverse_or_nan(hessian[:count, :count])
-    following = np.vstack([-apart @ hessian[:count, count:], np.eye(len(own))])
-    covariance: Floats = following @ own @ following.T
-    covariance[:count, :count] += variance * apart
-    return covariance if np.isfinite(covariance).all() else None
+    return inverse_or_nan((curvature + curvature.T) / 2)
 
 
 def likelihood_slope(
@@ -57,12 +83,3 @@ def likelihood_slope(
     slope = len(problem.differenced) / total * gradient[problem.orders.ma_span :]
     slope[: len(of_determinant)] += of_determinant / 2
     return slope
-
-
-def _with_best_backforecasts(filters: Filter, constant: float) -> Unknowns | None:
-    count = filters.orders.ma_span
-    unknowns = Unknowns(np.zeros(count), filters.parameters, constant)
-    terms = filters.terms(filters.autoregression(unknowns.backforecasts, constant))
-    pull = -filters.inner(filters.linear_slopes[:count], terms)
-    best = solve_definite(filters.linear_curvature[:count, :count], pull)
-    return None if best is None else replace(unknowns, backforecasts=best)

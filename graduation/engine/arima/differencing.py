@@ -1,5 +1,7 @@
 """Checking and differencing a series."""
 
+from math import isnan, ulp
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -17,14 +19,15 @@ MOST_CELLS = 40_000_000
 
 def as_series(values: ArrayLike) -> Floats:
     series = row("the series", values)
-    missing = np.flatnonzero(np.isnan(series))
-    if len(missing):
+    largest = np.abs(series).max(initial=0.0)
+    if isnan(largest):
+        missing = np.flatnonzero(np.isnan(series))
         raise GapError(
             f"the series has gaps: {len(missing)} of its {len(series)} values are missing, "
             f"the first at position {missing[0] + 1}.",
             mend="Fill them in, or use a stretch without gaps.",
         )
-    if np.abs(series).max(initial=0.0) > LARGEST_VALUE:
+    if largest > LARGEST_VALUE:
         raise LimitError(
             f"the series has a value beyond the limit of {LARGEST_VALUE:g}.", mend="Rescale it."
         )
@@ -45,8 +48,9 @@ def difference(series: Floats, orders: ArimaOrders) -> tuple[Floats, Floats]:
 
 def is_flat(series: Floats, orders: ArimaOrders) -> bool:
     """Whether differencing leaves nothing but a constant and rounding error."""
-    rounding = 2 ** (orders.d + orders.D + 2) * np.finfo(float).eps * np.abs(series).max()
-    return bool(np.ptp(difference(series, orders)[0]) <= max(rounding, SMALLEST_SPREAD))
+    rounding = 2 ** (orders.d + orders.D + 2) * ulp(1.0) * np.abs(series).max()
+    differenced = difference(series, orders)[0]
+    return bool(differenced.max() - differenced.min() <= max(rounding, SMALLEST_SPREAD))
 
 
 def check_fittable(series: Floats, orders: ArimaOrders, estimate_constant: bool) -> None:
@@ -67,13 +71,14 @@ def check_fittable(series: Floats, orders: ArimaOrders, estimate_constant: bool)
             f"{MOST_CELLS // width:,}.",
             mend="Fit the latest part of it.",
         )
+    if not is_flat(series, orders):
+        return
     if is_flat(series, ArimaOrders()):
         raise ConstantSeriesError(
             f"the series is constant (every value is {series[0]:g}), so there is nothing to fit.",
             mend="Its forecast is that value.",
         )
-    if is_flat(series, orders):
-        raise ConstantSeriesError(
-            "the series is constant once it is differenced, so there is nothing to fit.",
-            mend="It follows an exact trend or seasonal pattern, which can simply be continued.",
-        )
+    raise ConstantSeriesError(
+        "the series is constant once it is differenced, so there is nothing to fit.",
+        mend="It follows an exact trend or seasonal pattern, which can simply be continued.",
+    )

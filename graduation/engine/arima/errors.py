@@ -25,3 +25,10 @@ class InvalidParametersError(InputError):
 
 class InvalidControlsError(InputError):
     """A control of the search is outside its range."""
+
+
+def singular_start() -> InvalidParametersError:
+    return InvalidParametersError(
+        "the backforecasts cannot be computed from the parameters given.",
+        mend="Give values nearer to zero.",
+    )

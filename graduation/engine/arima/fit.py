@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,10 +16,11 @@ from graduation.engine.arima.differencing import (
 )
 from graduation.engine.arima.errors import InvalidOrdersError, InvalidParametersError
 from graduation.engine.arima.model import ArimaOrders
-from graduation.engine.arima.result import ArimaFit, Method, summarise
+from graduation.engine.arima.result import ArimaFit, Method
 from graduation.engine.arima.selection import choose_orders, find_period
 from graduation.engine.arima.strategy import estimate, ignore
 from graduation.engine.arima.sum_of_squares import DifferencedSeries
+from graduation.engine.arima.summary import summarise
 from graduation.errors import InputError
 
 
@@ -107,7 +107,7 @@ def fit_arima(
     differenced, kept = difference(values, orders)
     problem = DifferencedSeries(differenced, orders, estimated)
     outcome = estimate(problem, parameters, level, method, controls, monitor or ignore)
-    return replace(summarise(problem, kept, outcome, method), candidates=candidates)
+    return summarise(problem, kept, outcome, method, candidates)
 
 
 def _check_options(constant: float | None, method: str | None, period: int | None) -> None:

@@ -1,7 +1,8 @@
 """Polynomials in the lag operator, as filters on series that are zero before their start."""
 
+from functools import cache
+
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 
 from graduation.arrays import Floats
 
@@ -13,6 +14,13 @@ def lag_polynomial(coefficients: Floats, step: int = 1) -> Floats:
     if len(coefficients):
         polynomial[step::step] = -coefficients
     return polynomial
+
+
+def product(one: Floats, other: Floats) -> Floats:
+    """Of two polynomials whose first coefficients are 1."""
+    if len(one) == 1 or len(other) == 1:
+        return max(one, other, key=len)
+    return np.convolve(one, other)
 
 
 def multiply(series: Floats, polynomial: Floats) -> Floats:
@@ -36,15 +44,23 @@ class Divisor:
     def __call__(self, series: Floats) -> Floats:
         if len(self._band) == 1:
             return series
-        quotient: Floats = self._solve(self._band, series[:, None], uplo="L", diag="U")[0]
-        return quotient[:, 0]
+        quotient: Floats = self._solve(self._band, series, "L", "N", "U")[0]
+        return quotient
 
 
 def delayed(series: Floats, count: int) -> Floats:
-    """A read-only view whose row k is the series delayed by k steps, for k < count."""
+    """A view whose row k is the series delayed by k steps, for k < count."""
     padded = np.concatenate((np.zeros(count), series))
     size = padded.itemsize
-    return as_strided(padded[count:], (count, len(series)), (-size, size), writeable=False)
+    return np.ndarray((count, len(series)), float, padded, count * size, (-size, size))
+
+
+@cache
+def identity(size: int) -> Floats:
+    """Shared, and so read-only."""
+    matrix = np.eye(size)
+    matrix.flags.writeable = False
+    return matrix
 
 
 def solve_definite(matrix: Floats, right: Floats) -> Floats | None:
@@ -63,24 +79,45 @@ def to_partials(coefficients: Floats) -> Floats:
     All roots lie outside the unit circle exactly when all partials lie inside (-1, 1)
     (Barndorff-Nielsen and Schou 1973). Below a partial that does not, the values mean nothing.
     """
-    partials = np.array(coefficients, dtype=float)
+    partials = coefficients.tolist()
     for k in range(len(partials) - 1, 0, -1):
         last = partials[k]
         if not abs(last) < 1:
             break
-        partials[:k] = (partials[:k] + last * partials[:k][::-1]) / (1 - last * last)
-    return partials
+        pairs = zip(partials[:k], partials[k - 1 :: -1], strict=True)
+        partials[:k] = [(one + last * other) / (1 - last * last) for one, other in pairs]
+    return np.array(partials, dtype=float)
 
 
 def from_partials(partials: Floats) -> tuple[Floats, Floats]:
     """The coefficients with these partials, and their derivatives, one column a partial."""
     coefficients = partials.copy()
-    slopes = np.eye(len(partials))
+    slopes = identity(len(partials)).copy()
     for k in range(1, len(partials)):
         slopes[:k] -= partials[k] * slopes[:k][::-1]
         slopes[:k, k] = -coefficients[:k][::-1]
         coefficients[:k] -= partials[k] * coefficients[:k][::-1]
     return coefficients, slopes
+
+
+def clip_partials(coefficients: Floats, limit: float) -> Floats:
+    """Change many polynomials, one a row, so that no partial passes the limit; return those."""
+    partials = coefficients.copy()
+    for k in reversed(range(partials.shape[1])):
+        last = partials[:, k, None]
+        np.minimum(np.maximum(last, -limit), limit, out=last)
+        if k:
+            partials[:, :k] = (partials[:, :k] + last * partials[:, k - 1 :: -1]) / (1 - last**2)
+    coefficients[:] = partials
+    for k in range(1, partials.shape[1]):
+        coefficients[:, :k] -= partials[:, k, None] * coefficients[:, k - 1 :: -1]
+    return partials
+
+
+def has_root_within(coefficients: Floats, radius: float) -> bool:
+    """Whether 1 - c1 z - ... has a root that near to zero; far quicker than finding the roots."""
+    scaled = np.array([c * radius**lag for lag, c in enumerate(coefficients.tolist(), 1)])
+    return not all(abs(partial) < 1 for partial in to_partials(scaled).tolist())
 
 
 def smallest_root(coefficients: Floats) -> float:

@@ -32,7 +32,7 @@ def marquardt(
             step = solve_definite(curvature + damping * diagonal, -gradient)
             if step is not None:
                 if damping < 1 and -gradient @ step <= ROUNDING * total:
-                    return SearchEnd(estimates, total, ArimaStatus.CONVERGED, number - 1, damping)
+                    return _end(estimates, total, ArimaStatus.CONVERGED, number - 1, damping)
                 trial = _moved(problem, estimates, step)
                 if problem.orders.is_valid(trial.parameters, controls.partial_limit):
                     filters = Filter(problem, trial.parameters)
@@ -40,13 +40,17 @@ def marquardt(
                         break
             damping *= controls.damping_factor
             if damping > LARGEST_DAMPING:
-                return SearchEnd(estimates, total, ArimaStatus.STALLED, number - 1, damping)
+                return _end(estimates, total, ArimaStatus.STALLED, number - 1, damping)
         reduction, estimates, total = 1 - lower / total, trial, lower
         damping = controls.relaxed(damping)
         monitor(ArimaIteration(number, trial.parameters, trial.constant, total, total, damping))
         if controls.is_met(reduction, damping):
-            return SearchEnd(estimates, total, ArimaStatus.CONVERGED, number, damping)
-    return SearchEnd(estimates, total, ArimaStatus.ITERATION_LIMIT, controls.iterations, damping)
+            return _end(estimates, total, ArimaStatus.CONVERGED, number, damping)
+    return _end(estimates, total, ArimaStatus.ITERATION_LIMIT, controls.iterations, damping)
+
+
+def _end(at: Unknowns, total: float, status: ArimaStatus, steps: int, damping: float) -> SearchEnd:
+    return SearchEnd(at.parameters, at.constant, total, status, steps, damping, at.backforecasts)
 
 
 def _moved(problem: DifferencedSeries, estimates: Unknowns, step: Floats) -> Unknowns:

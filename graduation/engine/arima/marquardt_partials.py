@@ -4,11 +4,12 @@ It takes Marquardt steps as G13AEF does, with three changes. The backforecasts a
 are solved for exactly at every point. The coordinates are the partial autocorrelations of the
 four polynomials, in which the valid region is a box, so the search can slide along a boundary
 where G13AEF comes to a halt. And once progress slows the Gauss-Newton matrix, which converges
-only linearly here, is corrected by BFGS updates (Fletcher and Xu 1987).
+only linearly here, is corrected by BFGS updates (Fletcher and Xu 1987), unless the objective
+gives its true Hessian.
 """
 
-from dataclasses import dataclass
-from math import exp, expm1, log
+from collections.abc import Callable
+from math import exp, expm1
 
 import numpy as np
 
@@ -21,13 +22,15 @@ from graduation.engine.arima.controls import (
     Monitor,
     SearchEnd,
 )
-from graduation.engine.arima.errors import InvalidParametersError
-from graduation.engine.arima.lag_polynomials import from_partials, solve_definite
-from graduation.engine.arima.sum_of_squares import DifferencedSeries, Filter, Unknowns
+from graduation.engine.arima.lag_polynomials import solve_definite
+from graduation.engine.arima.model import ArimaOrders
+from graduation.engine.arima.objective import Point
 
 # Falls in the logarithm of the objective.
 SLOW_PROGRESS = 0.01
 SETTLED = 1e-14
+# With the true Hessian the promised fall is all that is left, so it needs less of a margin.
+SETTLED_BY_NEWTON = 1e-11
 SETTLED_WITHIN_ROUNDING = 1e-9
 # The likelihood is flat on the moving-average boundary, so a leap there could never return. A
 # step covers at most this share of the distance, until less than the last stretch is left.
@@ -39,88 +42,39 @@ AR_LIMIT = 1 - 1e-8
 REFRESH = 15
 
 
-@dataclass(frozen=True)
-class Point:
-    """The logarithm of the objective, with derivatives by the partial autocorrelations."""
-
-    partials: Floats
-    estimates: Unknowns
-    sum_of_squares: float
-    value: float
-    gradient: Floats
-    curvature: Floats
-
-    def progress(self, number: int, damping: float) -> ArimaIteration:
-        parameters, constant = self.estimates.parameters, self.estimates.constant
-        return ArimaIteration(
-            number, parameters, constant, self.sum_of_squares, exp(self.value), damping
-        )
-
-
-def evaluate(
-    problem: DifferencedSeries, partials: Floats, constant: float, exact: bool
-) -> Point | None:
-    """None where the model is so near a unit root that its matrices are singular."""
-    parameters, chain = partials.copy(), np.eye(len(partials))
-    for part in problem.orders.slices.values():
-        if part.stop - part.start > 1:
-            parameters[part], chain[part, part] = from_partials(partials[part])
-    filters = Filter(problem, parameters)
-    estimates = filters.concentrate(constant)
-    if estimates is None:
-        return None
-    z = filters.autoregression(estimates.backforecasts, estimates.constant)
-    terms = filters.terms(z)
-    total = float(filters.inner(terms, terms))
-    slopes = filters.parameter_slopes(z)
-    cross = filters.inner(filters.linear_slopes, slopes)
-    explained = solve_definite(filters.linear_curvature, cross)
-    if explained is None or not total > 0:
-        return None
-    value, gradient = log(total), filters.inner(slopes, terms) * (2 / total)
-    curvature = (filters.inner(slopes, slopes) - cross.T @ explained) * (2 / total)
-    if exact:
-        if (determinant := filters.log_determinant()) is None:
-            return None
-        value += determinant[0] / len(problem.differenced)
-        gradient += determinant[1] / len(problem.differenced)
-    return Point(partials, estimates, total, value, gradient @ chain, chain.T @ curvature @ chain)
+Objective = Callable[[Floats, float], Point | None]
 
 
 def descend(
-    problem: DifferencedSeries,
-    start: Unknowns,
+    objective: Objective,
+    orders: ArimaOrders,
+    partials: Floats,
+    constant: float,
     controls: ArimaControls,
     monitor: Monitor,
-    *,
-    exact: bool,
-) -> SearchEnd:
-    limits = np.full(len(start.parameters), controls.partial_limit)
+) -> SearchEnd | None:
+    """None if the model is singular at the start."""
+    limits = np.full(len(partials), controls.partial_limit)
     for kind in ("ar", "seasonal_ar"):
-        limits[problem.orders.slices[kind]] = min(controls.partial_limit, AR_LIMIT)
-    partials = np.clip(problem.orders.partials(start.parameters), -limits, limits)
-    point = evaluate(problem, partials, start.constant, exact)
+        limits[orders.slices[kind]] = min(controls.partial_limit, AR_LIMIT)
+    point = objective(np.minimum(np.maximum(partials, -limits), limits), constant)
     if point is None:
-        raise singular_start()
+        return None
     damping, curvature, number = controls.damping, _definite(point.curvature), 0
-    monitor(point.progress(0, damping))
+    monitor(_progress(point, 0, damping))
     status = None
     while status is None:
         step = _step(point, curvature, damping, limits)
-        promise = np.inf if step is None else -float(point.gradient @ step)
+        promise = np.inf if step is None else -float(point.gradient.dot(step))
         trial = None
-        if step is not None and promise > SETTLED and number < controls.iterations:
-            trial = evaluate(problem, point.partials + step, point.estimates.constant, exact)
+        settled = SETTLED_BY_NEWTON if point.profile and damping < 1 else SETTLED
+        if step is not None and promise > settled and number < controls.iterations:
+            trial = objective(point.partials + step, point.constant)
         if trial is not None and trial.value < point.value:
             fall, number, damping = point.value - trial.value, number + 1, controls.relaxed(damping)
-            if number % REFRESH == 0:
-                curvature = _definite(_measure_curvature(problem, trial, exact))
-            elif fall > SLOW_PROGRESS:
-                curvature = _definite(trial.curvature)
-            else:
-                curvature = _learn(curvature, point, trial)
+            curvature = _next_curvature(objective, curvature, point, trial, number)
             point = trial
-            monitor(point.progress(number, damping))
+            monitor(_progress(point, number, damping))
             if controls.is_met(-expm1(-fall), damping):
                 status = ArimaStatus.CONVERGED
         elif 0 <= promise * (1 + damping) <= SETTLED_WITHIN_ROUNDING and (
@@ -134,13 +88,21 @@ def descend(
         else:
             # Damping far below this would only repeat the step that has just failed.
             damping = max(damping * controls.damping_factor, 0.01)
-    return SearchEnd(point.estimates, exp(point.value), status, number, damping)
+    return SearchEnd(
+        point.parameters,
+        point.constant,
+        exp(point.value),
+        status,
+        number,
+        damping,
+        point.backforecasts,
+        point.profile,
+    )
 
 
-def singular_start() -> InvalidParametersError:
-    return InvalidParametersError(
-        "the backforecasts cannot be computed from the parameters given.",
-        mend="Give values nearer to zero.",
+def _progress(point: Point, number: int, damping: float) -> ArimaIteration:
+    return ArimaIteration(
+        number, point.parameters, point.constant, point.sum_of_squares, exp(point.value), damping
     )
 
 
@@ -155,10 +117,19 @@ def _is_level(point: Point, limits: Floats) -> bool:
 
 def _step(point: Point, curvature: Floats, damping: float, limits: Floats) -> Floats | None:
     """The damped Newton step; a partial that would go too far is held, and the rest re-solved."""
-    reach = []
-    for room in (limits + point.partials, limits - point.partials):
-        reach.append(np.where(room < LAST_STRETCH, room, BOUNDARY_APPROACH * room))
-    matrix = curvature + np.diag(damping * np.maximum(np.abs(curvature.diagonal()), 0.01))
+    matrix = curvature.copy()
+    lowest, highest, pressed = [], [], False
+    # With so few numbers, plain floats are faster than arrays.
+    for k, (partial, limit) in enumerate(
+        zip(point.partials.tolist(), limits.tolist(), strict=True)
+    ):
+        matrix[k, k] += damping * max(abs(matrix.item(k, k)), 0.01)
+        lowest.append(-_reach(limit + partial))
+        highest.append(_reach(limit - partial))
+        pressed |= limit - abs(partial) < LAST_STRETCH
+    plain = None if pressed else solve_definite(matrix, -point.gradient)
+    if plain is not None and all(map(_is_between, lowest, plain.tolist(), highest)):
+        return plain
     held = _is_pressed(point, limits)
     step = np.zeros(len(limits))
     while True:
@@ -168,11 +139,29 @@ def _step(point: Point, curvature: Floats, damping: float, limits: Floats) -> Fl
         if moves is None:
             return None
         step[free] = moves
-        allowed = np.minimum(np.maximum(step, -reach[0]), reach[1])
+        allowed = np.minimum(np.maximum(step, lowest), highest)
         beyond = allowed != step
         if not beyond.any():
             return step
         step, held = allowed, held | beyond
+
+
+def _reach(room: float) -> float:
+    return room if room < LAST_STRETCH else BOUNDARY_APPROACH * room
+
+
+def _is_between(lowest: float, move: float, highest: float) -> bool:
+    return lowest <= move <= highest
+
+
+def _next_curvature(
+    objective: Objective, curvature: Floats, old: Point, new: Point, number: int
+) -> Floats:
+    if new.profile is None and number % REFRESH == 0:
+        return _definite(_measure_curvature(objective, new))
+    if new.profile is None and old.value - new.value <= SLOW_PROGRESS:
+        return _learn(curvature, old, new)
+    return _definite(new.curvature)
 
 
 def _learn(curvature: Floats, old: Point, new: Point) -> Floats:
@@ -191,11 +180,11 @@ def _learn(curvature: Floats, old: Point, new: Point) -> Floats:
     return updated
 
 
-def _measure_curvature(problem: DifferencedSeries, point: Point, exact: bool) -> Floats:
+def _measure_curvature(objective: Objective, point: Point) -> Floats:
     """The Hessian by differences of the gradient, taken inwards."""
     rows = []
     for move in np.diag(-np.copysign(1e-6, point.partials)):
-        near = evaluate(problem, point.partials + move, point.estimates.constant, exact)
+        near = objective(point.partials + move, point.constant)
         if near is None:
             return point.curvature
         rows.append((near.gradient - point.gradient) / move.sum())

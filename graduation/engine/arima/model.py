@@ -1,7 +1,7 @@
 """The orders and parameters of a seasonal ARIMA model."""
 
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral
 from typing import Any, Self
@@ -46,7 +46,8 @@ class ArimaOrders:
     s: int = 0
 
     def __post_init__(self) -> None:
-        if not all(isinstance(order, Integral) and int(order) >= 0 for order in astuple(self)):
+        orders = (*self.order, *self.seasonal)
+        if not all(isinstance(order, (int, Integral)) and int(order) >= 0 for order in orders):
             raise InvalidOrdersError("the orders must be whole numbers, zero or more.")
         if self.P + self.D + self.Q == 0:
             object.__setattr__(self, "s", 0)
@@ -110,6 +111,14 @@ class ArimaOrders:
         """Where each kind stands in a vector of parameters."""
         ends = [0, self.p, self.p + self.q, self.p + self.q + self.P, self.parameter_count]
         return {kind: slice(ends[i], ends[i + 1]) for i, kind in enumerate(KINDS)}
+
+    @cached_property
+    def lags(self) -> dict[str, list[tuple[int, int]]]:
+        """The position and the lag of each parameter, by kind."""
+        return {
+            kind: [(part.start + k, (k + 1) * self.step(kind)) for k in range(self.count(kind))]
+            for kind, part in self.slices.items()
+        }
 
     @property
     def names(self) -> list[str]:

@@ -1,29 +1,22 @@
 """A fitted ARIMA model, with everything that NAG's G13AEF returns."""
 
+from collections.abc import Callable
 from enum import StrEnum
 from functools import cached_property
 from math import log, nan, pi
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 
 from graduation.arrays import Floats
-from graduation.engine.arima.controls import ArimaStatus, SearchEnd
-from graduation.engine.arima.curvature import (
-    inverse_or_nan,
-    likelihood_covariance,
-    likelihood_slope,
-)
+from graduation.engine.arima.controls import ArimaStatus
 from graduation.engine.arima.innovations import innovations
-from graduation.engine.arima.lag_polynomials import Divisor, multiply, smallest_root
 from graduation.engine.arima.model import ArimaModel, ArimaOrders
 from graduation.engine.arima.residual_checks import ResidualCheck, check_residuals
-from graduation.engine.arima.state import ArimaForecast, ArimaState, state_set
-from graduation.engine.arima.sum_of_squares import DifferencedSeries, Filter
+from graduation.engine.arima.state import ArimaForecast, ArimaState
 from graduation.engine.results import Record, Result, result
 
 Method = Literal["ls", "ml"]
-BOUNDARY_ROOT = 1.001
 
 
 class ParameterVerdict(StrEnum):
@@ -83,7 +76,32 @@ class ArimaFit(Result):
     residuals: Floats
     candidates: tuple[ArimaCandidate, ...] = ()
 
-    @property
+    @classmethod
+    def _deferring(
+        cls,
+        rest: Callable[[], dict[str, Any]],
+        model: ArimaModel,
+        own_covariance: Floats,
+        fields: dict[str, Any],
+    ) -> Self:
+        """A fit whose other fields come from `rest` when first read, as they cost a third of it."""
+        fit = object.__new__(cls)
+        vars(fit).update(fields, _rest=rest, model=model, _own_covariance=own_covariance)
+        return fit
+
+    # Hidden from type checkers, which would otherwise accept any name.
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name):
+            if name not in self.__dataclass_fields__:
+                raise AttributeError(f"'ArimaFit' object has no attribute {name!r}")
+            vars(self).update(self._rest())
+            return vars(self)[name]
+
+    def __dir__(self) -> set[str]:
+        return {*super().__dir__(), *self.__dataclass_fields__}
+
+    @cached_property
     def model(self) -> ArimaModel:
         return self.state.model
 
@@ -135,7 +153,12 @@ class ArimaFit(Result):
     @property
     def se(self) -> Floats:
         """The standard errors of the parameters and an estimated constant."""
-        return self.sd[self.orders.ma_span :]
+        return np.sqrt(self._own_covariance.diagonal())
+
+    @cached_property
+    def _own_covariance(self) -> Floats:
+        count = self.orders.ma_span
+        return self.covariance[count:, count:]
 
     @property
     def correlation(self) -> Floats:
@@ -143,8 +166,8 @@ class ArimaFit(Result):
 
     @property
     def aicc(self) -> float:
-        count = len(self.forecast_errors)
-        return corrected_aic(self.log_likelihood, count, count - self.df)
+        unknowns = self.orders.parameter_count + self.constant_estimated
+        return corrected_aic(self.log_likelihood, self.df + unknowns, unknowns)
 
     def forecast(self, steps: int) -> ArimaForecast:
         """Forecasts of the next `steps` values, with standard errors."""
@@ -177,61 +200,3 @@ def corrected_aic(likelihood: float, count: int, unknowns: int) -> float:
     """Hurvich and Tsai (1989); the variance counts as one more unknown."""
     spare = count - unknowns - 2
     return -2 * likelihood + 2 * (unknowns + 1) * count / spare if spare > 0 else np.inf
-
-
-def summarise(
-    problem: DifferencedSeries, kept: Floats, outcome: SearchEnd, method: Method
-) -> ArimaFit:
-    """The whole result at the point where a search ended; `kept` undoes the differencing."""
-    orders, estimates = problem.orders, outcome.estimates
-    filters = Filter(problem, estimates.parameters)
-    total = filters.sum_of_squares(estimates)
-    count = len(problem.differenced)
-    df = count - orders.parameter_count - problem.estimate_constant
-    gradient, hessian = filters.linearise(estimates)
-    centred = np.concatenate((estimates.backforecasts, problem.differenced - estimates.constant))
-    factors = filters.factors
-    intermediate = Divisor(factors["seasonal_ma"], len(centred))(
-        multiply(centred, factors["seasonal_ar"])
-    )
-    residuals = multiply(filters.divide(centred), filters.ar)
-    determinant = filters.log_determinant()
-    exact = nan if determinant is None else total * float(np.exp(determinant[0] / count))
-    model = ArimaModel(orders, estimates.parameters, estimates.constant, total / df)
-    values = state_set(orders, problem.differenced, kept, intermediate, residuals)
-    covariance = None
-    if method == "ml" and determinant is not None and total > 0:
-        slope = likelihood_slope(problem, gradient, total, determinant[1])
-        with np.errstate(all="ignore"):
-            covariance = likelihood_covariance(problem, estimates, hessian, total / count, slope)
-    return ArimaFit(
-        state=ArimaState(model, values),
-        method=method,
-        constant_estimated=problem.estimate_constant,
-        status=outcome.status,
-        verdicts=_verdicts(model),
-        iterations=outcome.iterations,
-        damping=outcome.damping,
-        sum_of_squares=total,
-        df=df,
-        objective=exact if method == "ml" else total,
-        log_likelihood=log_likelihood(exact, count),
-        gradient=gradient,
-        hessian=hessian,
-        covariance=model.variance * inverse_or_nan(hessian) if covariance is None else covariance,
-        extended=np.concatenate((estimates.backforecasts, problem.differenced)),
-        intermediate=intermediate,
-        residuals=residuals,
-    )
-
-
-def _verdicts(model: ArimaModel) -> dict[str, ParameterVerdict]:
-    verdicts = {}
-    for kind, part in model.orders.slices.items():
-        if not model.orders.count(kind):
-            verdicts[kind] = ParameterVerdict.ABSENT
-        elif smallest_root(model.parameters[part]) < BOUNDARY_ROOT:
-            verdicts[kind] = ParameterVerdict.AT_BOUNDARY
-        else:
-            verdicts[kind] = ParameterVerdict.VALID
-    return verdicts

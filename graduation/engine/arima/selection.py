@@ -15,7 +15,7 @@ from graduation.arrays import Floats
 from graduation.engine.arima.controls import ArimaControls
 from graduation.engine.arima.differencing import check_fittable, difference, is_flat
 from graduation.engine.arima.errors import ShortSeriesError
-from graduation.engine.arima.lag_polynomials import smallest_root
+from graduation.engine.arima.lag_polynomials import has_root_within
 from graduation.engine.arima.model import LONGEST_LAG, ArimaOrders
 from graduation.engine.arima.preliminary import autocorrelations
 from graduation.engine.arima.result import ArimaCandidate, corrected_aic, log_likelihood
@@ -162,11 +162,11 @@ class _Stepwise:
         problem = DifferencedSeries(self.differenced, orders, constant)
         level = None if constant else self.fixed_constant
         outcome = estimate(problem, None, level, "ml", ROUGH_SEARCH)
-        parameters = outcome.estimates.parameters
+        parameters = outcome.parameters
         # A seasonal moving average at the boundary only says that the pattern is fixed, and a
         # seasonal part that was asked for is not ours to refuse.
         checked = ["ar", "ma"] + ["seasonal_ar"] * (orders.P > self.base.P)
-        if any(smallest_root(parameters[orders.slices[kind]]) < NEAREST_ROOT for kind in checked):
+        if any(has_root_within(parameters[orders.slices[kind]], NEAREST_ROOT) for kind in checked):
             return np.inf, parameters
         count = len(self.differenced)
         likelihood = log_likelihood(outcome.objective, count)

@@ -1,10 +1,12 @@
 """Which search to run, and from where."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from graduation.arrays import Floats
+from graduation.engine.arima.batch_likelihood import BatchLikelihood
 from graduation.engine.arima.controls import (
     ArimaControls,
     ArimaIteration,
@@ -12,13 +14,15 @@ from graduation.engine.arima.controls import (
     Monitor,
     SearchEnd,
 )
+from graduation.engine.arima.errors import singular_start
 from graduation.engine.arima.marquardt_g13aef import marquardt
-from graduation.engine.arima.marquardt_partials import descend, singular_start
-from graduation.engine.arima.preliminary import autocorrelations, preliminary_estimates
+from graduation.engine.arima.marquardt_partials import Objective, descend
+from graduation.engine.arima.objective import evaluate
 from graduation.engine.arima.result import Method
+from graduation.engine.arima.starts import scanned_starts, usual_starts
+from graduation.engine.arima.stencil import evaluate_by_stencil, suits_stencil
 from graduation.engine.arima.sum_of_squares import DifferencedSeries, Filter, Unknowns
 
-CANCELLING_ROOT = 0.9
 CLEARLY_LOWER = 1 - 1e-8
 
 
@@ -46,51 +50,61 @@ def estimate(
         return _without_search(problem, start, controls)
     if as_published:
         return marquardt(problem, start, controls, monitor)
-    best = descend(problem, start, controls, monitor, exact=method == "ml")
-    if parameters is not None or controls.tolerance is not None or method == "ls":
-        return best
-    for other in _other_starts(problem):
-        start = replace(start, parameters=other)
+    objective: Objective = partial(evaluate, problem, exact=method == "ml")
+    starts = [] if parameters is None else [orders.partials(parameters)]
+    if method == "ml" and controls.tolerance is None:
+        likelihood = BatchLikelihood(problem, constant)
+        if suits_stencil(problem):
+            objective = partial(evaluate_by_stencil, likelihood)
+        starts = starts or scanned_starts(likelihood) or usual_starts(problem)
+    search = partial(descend, objective, orders, constant=constant, controls=controls)
+    best = _best_of(search, starts or [first], monitor)
+    # A scan can start too near a unit root, where a series is all but free of noise.
+    stuck = best is None or best.status is ArimaStatus.STALLED
+    if stuck and parameters is None and starts and starts[0].any():
+        best = _best_of(search, [first], monitor, best)
+    if best is None:
+        raise singular_start()
+    return best
+
+
+def _best_of(
+    search: Callable[..., SearchEnd | None],
+    starts: list[Floats],
+    monitor: Monitor,
+    best: SearchEnd | None = None,
+) -> SearchEnd | None:
+    """The monitor follows the first search, and is then told of each one that does better."""
+    for start in starts:
         steps: list[ArimaIteration] = []
-        outcome = descend(problem, start, controls, steps.append, exact=True)
-        if outcome.objective < best.objective * CLEARLY_LOWER:
+        outcome = search(start, monitor=steps.append if best else monitor)
+        if outcome and (best is None or _is_better(outcome, best)):
             best = outcome
             for step in steps:
                 monitor(step)
     return best
 
 
+def _is_better(new: SearchEnd, old: SearchEnd) -> bool:
+    if old.status.failed and not new.status.failed:
+        return new.objective * CLEARLY_LOWER < old.objective
+    return new.objective < old.objective * CLEARLY_LOWER
+
+
 def _without_search(
     problem: DifferencedSeries, start: Unknowns, controls: ArimaControls
 ) -> SearchEnd:
-    filters = Filter(replace(problem, estimate_constant=False), start.parameters)
-    estimates = filters.concentrate(start.constant)
+    filters = Filter(problem, start.parameters)
+    estimates = filters.backforecast(start.constant)
     if estimates is None or not (total := filters.sum_of_squares(estimates)) > 0:
         raise singular_start()
-    return SearchEnd(estimates, total, ArimaStatus.NOT_SEARCHED, 0, controls.damping)
-
-
-def _other_starts(problem: DifferencedSeries) -> list[Floats]:
-    """More starts for mixed models, whose likelihood often has several maxima.
-
-    They are the moment estimates, and the two ends of the ridge on which an autoregressive and
-    a moving-average root cancel.
-    """
-    orders = problem.orders
-    pairs = [
-        [orders.slices[ar].start, orders.slices[ma].start]
-        for ar, ma, mixed in (
-            ("ar", "ma", orders.p * orders.q),
-            ("seasonal_ar", "seasonal_ma", orders.P * orders.Q),
-        )
-        if mixed
-    ]
-    if not pairs:
-        return []
-    correlations = autocorrelations(problem.differenced, orders.ar_span + orders.ma_span)
-    moments = preliminary_estimates(correlations, orders).parameters
-    starts = [moments]
-    for root in (CANCELLING_ROOT, -CANCELLING_ROOT):
-        starts.append(np.zeros(orders.parameter_count))
-        starts[-1][pairs[0]] = root
-    return starts
+    status = ArimaStatus.NOT_SEARCHED
+    return SearchEnd(
+        start.parameters,
+        start.constant,
+        total,
+        status,
+        0,
+        controls.damping,
+        estimates.backforecasts,
+    )

@@ -15,7 +15,13 @@ from functools import cached_property
 import numpy as np
 
 from graduation.arrays import Floats
-from graduation.engine.arima.lag_polynomials import Divisor, delayed, multiply, solve_definite
+from graduation.engine.arima.lag_polynomials import (
+    Divisor,
+    delayed,
+    multiply,
+    product,
+    solve_definite,
+)
 from graduation.engine.arima.model import ArimaOrders
 
 # Added to the impulse so that its response never decays into denormal numbers, which are slow.
@@ -47,9 +53,9 @@ class Filter:
         self.parameters = parameters
         self.length = orders.ma_span + len(problem.differenced)
         self.factors = orders.factors(parameters)
-        self.ar = np.convolve(self.factors["ar"], self.factors["seasonal_ar"])
+        self.ar = product(self.factors["ar"], self.factors["seasonal_ar"])
         self.span = orders.ar_span
-        ma = np.convolve(self.factors["ma"], self.factors["seasonal_ma"])
+        ma = product(self.factors["ma"], self.factors["seasonal_ma"])
         self.divide = Divisor(ma, self.length)
 
     def autoregression(self, backforecasts: Floats, constant: float) -> Floats:
@@ -68,28 +74,23 @@ class Filter:
             return left @ right.T
         return left[..., span:] @ right[..., span:].T - left[..., :span] @ right[..., :span].T
 
-    def _lags(self, kind: str) -> list[tuple[int, int]]:
-        """The position and the lag of each parameter of a kind."""
-        part, step = self.orders.slices[kind], self.orders.step(kind)
-        return [(row, (row - part.start + 1) * step) for row in range(part.start, part.stop)]
-
     @cached_property
     def ar_changes(self) -> Floats:
         """The derivatives of the whole autoregressive polynomial, one row a parameter."""
         changes = np.zeros((len(self.parameters), self.span + 1))
         for kind, other in (("ar", "seasonal_ar"), ("seasonal_ar", "ar")):
-            for row, lag in self._lags(kind):
+            for row, lag in self.orders.lags[kind]:
                 changes[row, lag : lag + len(self.factors[other])] = -self.factors[other]
         return changes
 
     def parameter_slopes(self, z: Floats) -> Floats:
         """The derivatives of the terms of z, one row a parameter."""
         slopes = np.zeros((len(self.parameters), self.span + self.length))
-        for row, _ in self._lags("ar") + self._lags("seasonal_ar"):
+        for row, _ in self.orders.lags["ar"] + self.orders.lags["seasonal_ar"]:
             slopes[row] = self.terms(z, self.ar_changes[row])
         divided = self.divide(z)
         for kind, other in (("ma", "seasonal_ma"), ("seasonal_ma", "ma")):
-            if lags := self._lags(kind):
+            if lags := self.orders.lags[kind]:
                 undelayed = self.terms(multiply(divided, self.factors[other]))
                 for row, lag in lags:
                     self._delay(undelayed, lag, slopes[row])
@@ -136,6 +137,16 @@ class Filter:
         if best is None:
             return None
         return Unknowns(best[:count], self.parameters, constant + float(best[count:].sum()))
+
+    def backforecast(self, constant: float) -> Unknowns | None:
+        """The backforecasts that minimise S with the constant held."""
+        count = self.orders.ma_span
+        best: Floats | None = np.zeros(count)
+        if count:
+            terms = self.terms(self.autoregression(np.zeros(count), constant))
+            pull = -self.inner(self.linear_slopes[:count], terms)
+            best = solve_definite(self.linear_curvature[:count, :count], pull)
+        return None if best is None else Unknowns(best, self.parameters, constant)
 
     def linearise(self, estimates: Unknowns) -> tuple[Floats, Floats]:
         """G and H, which are half the gradient and half the Gauss-Newton Hessian of S.

@@ -1,0 +1,90 @@
+"""Ansley's (1979) band covariance matrix, for many ARMA models of the same orders at once.
+
+It is that of the series which is w up to the autoregression's span, and its moving average after.
+The models stand one after another in one matrix, so that LAPACK is called once for them all.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from graduation.arrays import Bools, Floats, Ints
+
+
+class _Places(NamedTuple):
+    """Indices into rows that end in a zero, which stands for all that is out of range."""
+
+    advanced: Ints
+    behind: Ints
+    ahead: Ints
+    first_columns: Ints
+    past_end: Bools
+
+
+@lru_cache(maxsize=8)
+def _places(p: int, q: int) -> _Places:
+    width = max(p, q + 1)
+    lags, row, column = np.arange(width), np.arange(p + 1)[:, None], np.arange(p + 1)
+    # The table of covariances has those of the averages, the mixed ones, and those of w.
+    first = np.where(row + lags < p, 2 * (width + 1) + lags, width + 1 + lags)
+    first[p] = lags
+    return _Places(
+        advanced=np.minimum(np.arange(width + 1)[:, None] + np.arange(q + 1), q + 1),
+        behind=np.where(column <= row, row - column, p + 1),
+        ahead=np.where(column > 0, np.minimum(row + column, p + 1), p + 1),
+        first_columns=first,
+        past_end=lags[:, None] + lags >= width,
+    )
+
+
+class BandCovariance:
+    """For polynomials of degrees p and q, and series of one length."""
+
+    def __init__(self, p: int, q: int, length: int) -> None:
+        self._p, self._q, self._places = p, q, _places(p, q)
+        self._cells = self._places.first_columns.take(np.arange(length), 0, mode="clip")
+        width = self._cells.shape[1]
+        # Cell `width` of the table is zero, and keeps each model apart from the next.
+        self._cells[-width:][self._places.past_end[-length:]] = width
+
+    def whiten(self, ar: Floats, ma: Floats, columns: Floats) -> tuple[Floats, Floats] | None:
+        """The columns divided by the Cholesky factor, and its diagonal; None if there is none.
+
+        `ar` and `ma` have a polynomial in each row, followed by a zero. `columns`, which is
+        overwritten, has the axes column, model and time.
+        """
+        from scipy.linalg import lapack
+
+        try:
+            bands = self._table(ar, ma).take(self._cells, 1)
+        except np.linalg.LinAlgError:
+            return None
+        factor, failed = lapack.dpbtrf(bands.reshape(-1, bands.shape[2]).T, lower=1, overwrite_ab=1)
+        if failed:
+            return None
+        stacked = columns.reshape(len(columns), -1).T
+        white = lapack.dtbtrs(factor, stacked, uplo="L", overwrite_b=1)[0]
+        return white.T.reshape(columns.shape), factor[0].reshape(len(ma), -1)
+
+    def _table(self, ar: Floats, ma: Floats) -> Floats:
+        p, q, places = self._p, self._q, self._places
+        advanced = ma.take(places.advanced, 1)
+        of_averages: Floats = np.vecdot(advanced, ma[:, None, :-1])
+        if not p:
+            return of_averages
+        psi = ma[:, :-1].copy()
+        for lag in range(1, q + 1):
+            reach = min(lag, p)
+            psi[:, lag] -= np.vecdot(ar[:, reach:0:-1], psi[:, lag - reach : lag])
+        mixed = np.vecdot(advanced, psi[:, None]) if q else of_averages
+        return np.concatenate((of_averages, mixed, self._autocovariances(ar, mixed)), axis=1)
+
+    def _autocovariances(self, ar: Floats, mixed: Floats) -> Floats:
+        """Of w, at lags below p at least."""
+        if self._p == 1:
+            # The commonest case has a formula, which is much the quicker.
+            minus_phi = ar[:, 1:2]
+            return (mixed[:, :1] - minus_phi * mixed[:, 1:2]) / (1.0 - minus_phi * minus_phi)
+        system = ar.take(self._places.behind, 1) + ar.take(self._places.ahead, 1)
+        return np.asarray(np.linalg.solve(system, mixed[:, : self._p + 1, None])[:, :, 0], float)

@@ -1,0 +1,156 @@
+"""Where to start the search for the maximum of a likelihood, which often has several.
+
+Starts are given as partial autocorrelations.
+"""
+
+from dataclasses import replace
+from functools import cache
+from itertools import product
+
+import numpy as np
+
+from graduation.arrays import Floats, Ints
+from graduation.engine.arima.band_covariance import BandCovariance
+from graduation.engine.arima.batch_likelihood import BatchLikelihood
+from graduation.engine.arima.lag_polynomials import clip_partials, from_partials
+from graduation.engine.arima.preliminary import autocorrelations, preliminary_estimates
+from graduation.engine.arima.sum_of_squares import DifferencedSeries
+
+CANCELLING_ROOT = 0.9
+# The points along each axis of the grid, for each moving-average order that is scanned.
+GRID_POINTS = (1, 15, 9)
+# The partials are the sines of evenly spaced angles, up to this one.
+GRID_EDGE = 1.52
+MOST_CELLS = 2_000_000
+# A long series is scanned in whole only if this many of its latest values leave a doubt:
+# a second peak, or a point on the edge of the grid, with a log likelihood so near the best.
+SAMPLE = 250
+BEYOND_DOUBT = 10.0
+# A peak of the scan whose log likelihood is so far below the best is not followed up.
+HOPELESS = 4.0
+MOST_PEAKS = 4
+LARGEST_PARTIAL = 0.995
+
+
+def _suits_scan(problem: DifferencedSeries) -> bool:
+    orders, length = problem.orders, len(problem.differenced)
+    p, q = orders.p, orders.q
+    return (
+        not orders.P + orders.Q
+        and p + q > 0
+        and q < len(GRID_POINTS)
+        and length > 2 * p + q + 2
+        and GRID_POINTS[q] ** q * length * (p + 2) <= MOST_CELLS
+    )
+
+
+@cache
+def _grid(q: int) -> tuple[Floats, Floats, Ints, Ints]:
+    """Partials that crowd towards the boundary, their polynomials and neighbours, and the edge."""
+    count = GRID_POINTS[q]
+    places = np.array(list(product(range(count), repeat=q)), dtype=int)
+    partials = np.sin(np.linspace(-GRID_EDGE, GRID_EDGE, count))[places]
+    polynomials = np.array([[1, *-from_partials(point)[0], 0] for point in partials], dtype=float)
+    moves = np.array(list(product((-1, 0, 1), repeat=q)), dtype=int)
+    neighbours = np.clip(places + moves[:, None], 0, count - 1) @ count ** np.arange(q)[::-1]
+    edge = np.flatnonzero((places % (count - 1) == 0).any(axis=1))
+    return partials, polynomials, neighbours, edge
+
+
+def scanned_starts(likelihood: BatchLikelihood) -> list[Floats]:
+    """The peaks of the likelihood over a grid of moving averages, best first; perhaps none."""
+    problem = likelihood.problem
+    if problem.orders.q and len(problem.differenced) > 1.5 * SAMPLE:
+        sample = replace(problem, differenced=problem.differenced[-SAMPLE:])
+        starts, clear = _scan(BatchLikelihood(sample, likelihood.constant))
+        if clear:
+            return starts
+    return _scan(likelihood)[0]
+
+
+def _scan(likelihood: BatchLikelihood) -> tuple[list[Floats], bool]:
+    """The peaks, and whether they are beyond doubt."""
+    problem, orders = likelihood.problem, likelihood.problem.orders
+    if not _suits_scan(problem):
+        return [], False
+    partials, ma, neighbours, edge = _grid(orders.q)
+    ar = np.zeros((len(ma), orders.p + 2))
+    ar[:, 0] = 1.0
+    if orders.p:
+        if (coefficients := _regress(likelihood, ma)) is None:
+            return [], False
+        partials = np.concatenate((clip_partials(coefficients, LARGEST_PARTIAL), partials), axis=1)
+        ar[:, 1:-1] = -coefficients
+    if not orders.q:
+        return [partials[0]], True
+    scores = likelihood(ar, ma)
+    if scores is None or not scores.totals.min() > 0:
+        return [], False
+    losses = (np.log(scores.totals) + scores.determinants) * (len(problem.differenced) / 2)
+    losses -= losses.min()
+    lowest_near = losses.take(neighbours).min(axis=0, initial=BEYOND_DOUBT)
+    peaks = sorted((losses <= lowest_near).nonzero()[0].tolist(), key=losses.item)
+    starts = [
+        _summit(partials, losses, peak) if orders.q == 1 else partials[peak]
+        for peak in peaks[:MOST_PEAKS]
+        if losses.item(peak) < HOPELESS
+    ]
+    if orders.q > 1 and peaks[0] in edge:
+        # Along the boundary the peaks are too many and too narrow for the grid.
+        starts.append(np.zeros(orders.parameter_count))
+    return starts, len(peaks) == 1 and losses.take(edge).min() > BEYOND_DOUBT
+
+
+def _summit(partials: Floats, losses: Floats, peak: int) -> Floats:
+    """By parabolas through a peak of a line of points and its neighbours; it saves a step."""
+    if not 0 < peak < len(losses) - 1:
+        return np.asarray(partials[peak])
+    before, at, after = losses[peak - 1 : peak + 2].tolist()
+    x = (before - after) / (2 * (before - 2 * at + after) or 1.0)
+    return np.asarray(
+        np.dot((x * (x - 1) / 2, 1 - x * x, x * (x + 1) / 2), partials[peak - 1 : peak + 2])
+    )
+
+
+def _regress(likelihood: BatchLikelihood, ma: Floats) -> Floats | None:
+    """The autoregression for each moving average, by generalised least squares on the lags."""
+    p, q = likelihood.problem.orders.p, likelihood.problem.orders.q
+    rows = np.concatenate((likelihood.lagged[0, :-1, p:], likelihood.lagged[1:, 0, p:]))
+    white = rows[:, None].repeat(len(ma), axis=1)
+    if q:
+        if (whitened := BandCovariance(0, q, rows.shape[1]).whiten(ma, ma, white)) is None:
+            return None
+        white = whitened[0]
+    products = np.vecdot(white[:, None], white[1:]).T
+    try:
+        solution = np.linalg.solve(products[:, :, 1:], products[:, :, :1])
+    except np.linalg.LinAlgError:
+        return None
+    return np.asarray(solution[:, :p, 0], dtype=float)
+
+
+def usual_starts(problem: DifferencedSeries) -> list[Floats]:
+    """Without a scan: zeros, and three more for a mixed model.
+
+    Those are the moment estimates, and the two ends of the ridge on which an autoregressive and
+    a moving-average root cancel.
+    """
+    orders = problem.orders
+    pairs = [
+        [orders.slices[ar].start, orders.slices[ma].start]
+        for ar, ma, mixed in (
+            ("ar", "ma", orders.p * orders.q),
+            ("seasonal_ar", "seasonal_ma", orders.P * orders.Q),
+        )
+        if mixed
+    ]
+    starts = [np.zeros(orders.parameter_count)]
+    if not pairs:
+        return starts
+    correlations = autocorrelations(problem.differenced, orders.ar_span + orders.ma_span)
+    moments = preliminary_estimates(correlations, orders).parameters
+    starts.append(orders.partials(moments))
+    for root in (CANCELLING_ROOT, -CANCELLING_ROOT):
+        starts.append(np.zeros(orders.parameter_count))
+        starts[-1][pairs[0]] = root
+    return starts
