@@ -18,7 +18,7 @@ while (length(line <- readLines(input, 1))) {
   for (method in c("CSS-ML", "ML")) {
     work <- function() arima(series, order, method = method)
     say(tryCatch(
-      suppressWarnings(c(min(replicate(4, seconds(work))), coef(work()))),
+      suppressWarnings(c(min(replicate(10, seconds(work))), coef(work()))),
       error = function(error) numeric()
     ))
   }

@@ -54,7 +54,7 @@ KEPT_ASIDE = [
     ("morley$Speed", (1, 0, 1)),
 ]
 # The two take turns, so that other load on the machine falls on both.
-ROUNDS = 6
+ROUNDS = 8
 
 
 def log_likelihood(w: Floats, ar: Floats, ma: Floats, mean: float) -> float:
@@ -88,7 +88,7 @@ def compare(r: subprocess.Popen[str], name: str, order: Order) -> None:
     for _ in range(ROUNDS):
         series, fits = ask(r, name, order)
         peer = min(peer, *(fit[0] for fit in fits))
-        ours = min(ours, best_time(work, 4))
+        ours = min(ours, best_time(work, 10))
     w, (found, mean, _) = np.diff(series, d), work()
     gain = log_likelihood(w, found[:p], -found[p:], mean) - max(
         log_likelihood(w, ar, ma, level.sum())
