@@ -78,7 +78,9 @@ def summary(scores: list[Floats]) -> tuple[float, dict[str, float]]:
     """The RMSE of log rates at ages 1-99, and the cover in each band of ages."""
     squares, covered = np.concatenate([s.reshape(2, -1, 100) for s in scores], axis=1)
     cover = {name: covered[:, low:high].mean() for name, (low, high) in BANDS.items()}
-    return float(np.sqrt(squares[:, 1:].mean())), cover
+    # Where few deaths are left out, the allowance for their noise can exceed the whole error.
+    square = squares[:, 1:].mean()
+    return float(np.sqrt(square)) if square > 0 else np.nan, cover
 
 
 def in_words(cover: dict[str, float]) -> str:

@@ -86,7 +86,7 @@ class _Explorer:
 
     def _before_render(self, application: Application[int]) -> None:
         self.session.collect()
-        if self.session.job and not self._ticking and application.loop:
+        if self.session.errand and not self._ticking and application.loop:
             self._ticking = True
             application.loop.call_later(_TICK, self._tick)
 
@@ -110,8 +110,8 @@ class _Explorer:
         }
         if self._asking:
             text = questions[self._asking]
-        elif session.job:
-            text = f"{session.job.progress}.  Esc leaves it."
+        elif session.errand:
+            text = f"{session.errand.progress}.  Esc leaves it."
         elif not (text := session.message):
             search = "  / search" * (len(session.subject.titles) > 1)
             weights = "  w weights" * bool(session.look and session.look.weights)
@@ -186,7 +186,7 @@ class _Explorer:
             self.application.exit(result=status)
 
     def _interrupt(self) -> None:
-        if self._asking or self.session.job:
+        if self._asking or self.session.errand:
             self._escape()
         else:
             self._quit(_INTERRUPTED)
@@ -196,7 +196,7 @@ class _Explorer:
         self._stop_asking()
         if asked in ("save", "replace"):
             session.message = "Nothing was saved."
-        elif session.job and not asked:
+        elif session.errand and not asked:
             session.leave_work()
         elif session.view != "plot" and not asked:
             session.show("plot")

@@ -69,7 +69,7 @@ class Screen:
     def _dials(self) -> list[ScreenRow]:
         session, rows = self.session, [ScreenRow()]
         for key, name, value in session.subject.dials(
-            session.choices, None if session.job else session.shown
+            session.choices, None if session.errand else session.shown
         ):
             name = name if name.lower().startswith(key) else f"{name}({key})"
             entry = [
@@ -105,7 +105,7 @@ class Screen:
             rows = self._table(look, room)
         else:
             rows = self._plot(look, width, room)
-        if session.job and session.view != "help":
+        if session.errand and session.view != "help":
             rows = [[("fg:ansibrightblack", text) for _, text in row] for row in rows]
         return [a + b for _, a, b in zip_longest(range(room), side, rows, fillvalue=ScreenRow())][
             :room

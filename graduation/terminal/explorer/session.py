@@ -10,7 +10,7 @@ from graduation.errors import InputError
 from graduation.tables.cells.folding import folded
 from graduation.terminal.charts import Chart
 from graduation.terminal.combining import overlaid
-from graduation.terminal.explorer.job import Job
+from graduation.terminal.explorer.errand import Errand
 from graduation.terminal.explorer.subject import Choices, Look, Subject, cycled
 
 View = Literal["plot", "table", "report", "help"]
@@ -28,7 +28,7 @@ class Session(Generic[Choices]):
         self.matches, self.query = list(range(len(subject.titles))), ""
         self.look: Look | None = None
         self.error: InputError | None = None
-        self.job: Job | None = None
+        self.errand: Errand | None = None
         self.pins: list[Look] = []
         self.view: View = "plot"
         self.cursor = self.scroll = 0
@@ -50,17 +50,17 @@ class Session(Generic[Choices]):
         return overlaid([self.look.chart, *(pin.chart for pin in self.other_pins)])
 
     def _compute(self, patience: float = _PATIENCE) -> None:
-        if busy := self.job:
+        if busy := self.errand:
             busy.leave()
-        self.job = Job(partial(self.subject.look, self.index, self.choices))
-        self.job.wait(0 if busy else patience)
+        self.errand = Errand(partial(self.subject.look, self.index, self.choices))
+        self.errand.wait(0 if busy else patience)
         self.collect()
 
     def collect(self) -> None:
-        """Take over what the job has finished."""
-        if self.job is None or (outcome := self.job.outcome) is None:
+        """Take over what the errand has finished."""
+        if self.errand is None or (outcome := self.errand.outcome) is None:
             return
-        self.job, self._settled = None, (self.index, self.choices)
+        self.errand, self._settled = None, (self.index, self.choices)
         if isinstance(outcome, InputError):
             self.error = outcome
         elif isinstance(outcome, Exception):
@@ -71,9 +71,9 @@ class Session(Generic[Choices]):
             self.look, self.error = outcome, None
 
     def leave_work(self) -> None:
-        if self.job:
-            self.job.leave()
-            self.job, (self.index, self.choices) = None, self._settled
+        if self.errand:
+            self.errand.leave()
+            self.errand, (self.index, self.choices) = None, self._settled
             self.message = "The work was left."
 
     def turn(self, key: str, step: int) -> None:
@@ -144,6 +144,6 @@ class Session(Generic[Choices]):
         self.pins = []
 
     def finished(self) -> Look:
-        if self.job or self.shown is None:
+        if self.errand or self.shown is None:
             raise InputError("there is no result yet.")
         return self.shown

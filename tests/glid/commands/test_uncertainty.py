@@ -44,7 +44,9 @@ class TestSmooth:
     def test_report_on_counts(self, result):
         report, checks = run(*self.command, stdin=COUNTS).stdout, result.diagnostics
         chi, signs, runs, ratio = checks.chi_square, checks.signs, checks.runs, checks.von_neumann
-        assert_printed(grid(report, " se"), np.c_[X, result.observed, result.graduated, result.se])
+        assert_printed(
+            grid(report, "standard error"), np.c_[X, result.observed, result.graduated, result.se]
+        )
         assert_printed(fact(report, "Parameters"), checks.effective_parameters)
         assert_printed(fact(report, "Chi-square"), [chi.statistic, chi.df, chi.p])
         assert_printed(fact(report, "Signs"), [signs.positive, signs.negative, signs.p])

@@ -16,7 +16,7 @@ class _LeftError(Exception):
     pass
 
 
-class Job:
+class Errand:
     """`outcome` is None until the work has given a look, or failed."""
 
     def __init__(self, work: Callable[[Watcher], Look]) -> None:
