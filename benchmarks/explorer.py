@@ -1,4 +1,4 @@
-"""From a key to the explorer's next screen, beside the time that it takes to import scipy.linalg."""
+"""From a key to the explorer's next screen, beside the time of importing scipy.linalg."""
 
 import subprocess
 import sys

@@ -55,8 +55,8 @@ class Heat:
 class Panel:
     """One pair of axes. `height` is relative to the other panels of the chart.
 
-    A panel with its own `x_label` has its own x axis; the others share the chart's. Limits are
-    given where they are shared with other charts.
+    A panel with its own `x_label` has its own x axis; the others share the chart's. Limits that
+    are not given follow the traces.
     """
 
     y_label: str

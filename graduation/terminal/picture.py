@@ -136,6 +136,16 @@ def _add_legend(axes: Axes) -> None:
     """Above the axes, where it covers nothing."""
     handles, labels = axes.get_legend_handles_labels()
     if labels:
-        fitting = sum(len(label) + 7 for label in labels) <= _LEGEND_WIDTH
-        across = len(labels) if fitting else max(_LEGEND_WIDTH // (max(map(len, labels)) + 7), 1)
-        axes.legend(handles, labels, loc=(0, 1), frameon=False, fontsize=9, ncols=across)
+        widths = [len(label) + 5 for label in labels]
+        across = len(labels) if sum(widths) <= _LEGEND_WIDTH else _LEGEND_WIDTH // max(widths) or 1
+        axes.legend(
+            handles,
+            labels,
+            loc=(0, 1),
+            frameon=False,
+            fontsize=8.5,
+            ncols=across,
+            handlelength=1.2,
+            handletextpad=0.4,
+            columnspacing=1.2,
+        )

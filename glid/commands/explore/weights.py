@@ -32,7 +32,7 @@ def weights_at(smoothed: Smoothed, place: int) -> tuple[Panel, str]:
         Trace("stems", x[places], weights, colour=0),
         Trace("points", x[places], weights, colour=0),
     ]
-    stems.append(Trace("stems", x[places][own], weights[own], "its own", colour=1))
+    stems.insert(0, Trace("stems", x[places][own], weights[own], "its own", colour=1))
     span = max(np.abs(x[places] - x[place]).max(), 1e-9)
     name = f"{axis.name} {axis.label(x[place])}"
     panel = Panel(

@@ -37,5 +37,8 @@ def charts(outcomes: Sequence[Outcome], level: float) -> Iterator[Chart]:
         schedule = [Trace("band", ages, low, band, high), Trace("line", ages, rates)]
         x_label = "cohort" if cohorts else "year"
         last = Panel(f"rates, {years[-1]:.0f}", schedule, height=0.8, x_label="age")
-        panels = [Panel("total fertility", fan, x_label=x_label), last]
+        # The fan is the message, so none of it is cut off.
+        shown = np.r_[lower, upper, fan[-1].y]
+        limits = 0.97 * np.nanmin(shown), 1.02 * np.nanmax(shown)
+        panels = [Panel("total fertility", fan, x_label=x_label, y_limits=limits), last]
         yield Chart(group_title(group_of(outcome)), x_label, panels)
