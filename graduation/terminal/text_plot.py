@@ -150,7 +150,8 @@ def _draw_panel(chart: Chart, panel: Panel, drawing: _Drawing, width: int, rows:
         "points": 1 if crowded else 3,
     }
     # Of traces of one kind, the first is drawn last, and so lies on top.
-    for trace, pen in sorted(drawing.strokes[::-1], key=lambda stroke: order[stroke[0].kind]):
+    from_top = sorted(drawing.strokes, key=lambda stroke: -order[stroke[0].kind])
+    for trace, pen in reversed(from_top):
         for y in (trace.y,) if trace.upper is None else (trace.y, trace.upper):
             _draw(trace, np.clip(np.log10(y) if panel.log else y, low, high), pen)
     plotext.xlim(left, right)
