@@ -1,5 +1,7 @@
 """Symmetric band matrices, in LAPACK's lower form: `bands[k, i]` is entry (i + k, i)."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from graduation.arrays import Floats
@@ -18,11 +20,10 @@ def difference_bands(stiffness: Floats, coefficients: Floats) -> Floats:
     return bands
 
 
-def factorise(bands: Floats, diagonal: Floats) -> Floats:
-    """The Cholesky factor of the band matrix plus a diagonal; `bands` is overwritten."""
+def factorise(bands: Floats) -> Floats:
+    """The Cholesky factor; `bands` is overwritten."""
     from scipy.linalg.lapack import dpbtrf
 
-    bands[0] += diagonal
     factor, failed = dpbtrf(bands, lower=1, overwrite_ab=1)
     if failed:
         raise np.linalg.LinAlgError
@@ -50,6 +51,31 @@ def inverse_diagonal(factor: Floats) -> Floats:
         diagonal[start:stop] = rows[: stop - start, 0]
         below = rows[: width - 1]
     return diagonal
+
+
+def summed_inverses(factors: Sequence[Floats], weights: Floats) -> Floats:
+    """The dense sum of diag(w) times the inverse, over factors of one length and rows w.
+
+    Takahashi's recurrence goes on beyond the band, and gives a row of every inverse at once.
+    """
+    count, length = weights.shape
+    width = max(len(factor) for factor in factors)
+    joined = np.zeros((count, length, width))
+    for part, factor in zip(joined, factors, strict=True):
+        part[:, : len(factor)] = factor.T
+    within = _inverse_rows(joined.reshape(-1, width).T, np.zeros((width - 1, width)))
+    upper = np.zeros((count, length * (length + 1)))
+    # In rows one entry longer, the band stands in the first columns. Past the corner it is zero.
+    upper.reshape(count, length, -1)[:, :, :width] = within[: count * length].reshape(joined.shape)
+    upper = upper[:, : length * length].reshape(count, length, length)
+    multipliers = (joined[:, :, 1:] / -joined[:, :, :1]).swapaxes(0, 1)[:, :, None]
+    for i in reversed(range(length - width)):
+        stop = i + width
+        np.matmul(multipliers[i], upper[:, i + 1 : stop, stop:], upper[:, i : i + 1, stop:])
+    above = (weights.T[:, None] @ upper.swapaxes(0, 1))[:, 0]
+    below = np.einsum("kij,kj->ij", upper, weights)
+    np.fill_diagonal(below, 0)
+    return np.asarray(above + below.T)
 
 
 def _inverse_rows(factor: Floats, below: Floats) -> Floats:

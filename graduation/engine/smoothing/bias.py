@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from graduation.engine.smoothing.linear_fit import LinearFit
-from graduation.engine.smoothing.penalised import Penalty
+from graduation.engine.smoothing.penalty import Penalty
 from graduation.engine.smoothing.scales import LogRates, Measurements
 from graduation.engine.smoothing.whittaker import graduate_at
 from graduation.errors import InputError
@@ -32,9 +32,9 @@ def with_bias(problem: Measurements, fit: LinearFit, smoothing: float) -> Linear
     series = problem.series
     depth = fit.values[~series.missing].max() - fit.values[1:-1]
     allowed = _SMOOTHING * np.exp(_POWER * (_DEPTH - depth)).clip(_SUPPLEST)
-    penalty = Penalty(len(fit.values), 2, np.minimum(allowed / smoothing, 1), series.x)
+    penalty = Penalty.of(len(fit.values), 2, np.minimum(allowed / smoothing, 1), series.x)
     with suppress(InputError):
-        supple = graduate_at(problem.likelihood(2), penalty, smoothing)
+        supple = LinearFit.of(graduate_at(problem.likelihood(2), penalty, smoothing, fit.values))
         bias = _UNSEEN_BIAS * (fit.values - supple.values)
         return replace(fit, se=np.maximum(fit.se, np.hypot(supple.se, bias)))
     return fit

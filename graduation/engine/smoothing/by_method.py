@@ -9,11 +9,11 @@ from graduation.engine.smoothing.bias import with_bias
 from graduation.engine.smoothing.gaps import Filling, plan_filling
 from graduation.engine.smoothing.linear_fit import LinearFit
 from graduation.engine.smoothing.moving import MovingAverage
-from graduation.engine.smoothing.penalised import Penalty
+from graduation.engine.smoothing.penalty import Penalty
 from graduation.engine.smoothing.result import GraduationSettings, Tails
 from graduation.engine.smoothing.risk import AverageFamily, least_risk, weights_of
 from graduation.engine.smoothing.scales import LogRates, Measurements
-from graduation.engine.smoothing.whittaker import graduate_at, graduate_by_reml
+from graduation.engine.smoothing.whittaker import Reml, graduate_at
 from graduation.errors import InputError, LimitError
 
 Outcome = tuple[LinearFit, GraduationSettings]
@@ -91,13 +91,14 @@ def by_whittaker(problem: Measurements, z: int | None, smoothing: float | None) 
     order = whittaker_order(z)
     problem.series.require(order + 1, f"Whittaker's method with z = {order}")
     series, data = problem.series, problem.likelihood(order)
-    penalty = Penalty(len(series.values), order, x=series.x)
+    penalty = Penalty.of(len(series.values), order, x=series.x)
     if smoothing is not None:
         fit = LinearFit.of(graduate_at(data, penalty, smoothing))
         return fit, GraduationSettings("whittaker", problem.log, z=order, smoothing=smoothing)
-    solution = plain = graduate_by_reml(data, penalty)
+    reml = Reml(data)
+    solution = plain = reml.graduate(penalty)
     if order != 2 and isinstance(problem, LogRates):
-        plain = graduate_by_reml(data, Penalty(len(series.values), 2, x=series.x))
+        plain = reml.graduate(Penalty.of(len(series.values), 2, x=series.x))
     return with_bias(problem, LinearFit.of(solution), plain.smoothing), GraduationSettings(
         "whittaker", problem.log, z=order, smoothing=solution.smoothing, chosen=("smoothing",)
     )

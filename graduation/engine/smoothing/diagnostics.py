@@ -9,7 +9,7 @@ from graduation.arrays import Floats
 from graduation.engine.results import Record, Result, result
 from graduation.engine.smoothing.linear_fit import LinearFit
 from graduation.engine.smoothing.nulls import null_distribution, von_neumann_ratio
-from graduation.engine.smoothing.penalised import Penalty
+from graduation.engine.smoothing.penalty import Penalty
 from graduation.engine.smoothing.scales import Measurements
 
 LEVEL = 0.05
@@ -141,7 +141,7 @@ def _roughness(problem: Measurements, fitted: Floats, order: int) -> Roughness:
     before, after = np.diff(crude, order), np.diff(fitted, order)
     if problem.series.x is not None:
         before, after = map(
-            Penalty(len(crude), order, x=problem.series.x).differences, (crude, fitted)
+            Penalty.of(len(crude), order, x=problem.series.x).differences, (crude, fitted)
         )
     whole = ~np.isnan(before)
     before, after = before[whole], after[whole]

@@ -104,7 +104,7 @@ def graduate(
         raise InputError("x is not evenly spaced.", mend="The method whittaker takes uneven x.")
     given = {"a": a, "degree": degree, "z": z, "main": main, "table": table}
     check_choices(method, tails, given | {"ic_ratio": ic_ratio, "smoothing": smoothing})
-    problem = problem_of(series, log or (method == "best" and y is None))
+    problem = problem_of(series, log or (method == "best" and y is None), quick=method == "best")
     if method == "whittaker":
         fit, settings = by_whittaker(problem, z, smoothing)
     else:

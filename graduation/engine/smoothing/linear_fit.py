@@ -7,6 +7,8 @@ from typing import Self
 import numpy as np
 
 from graduation.arrays import Floats
+from graduation.engine.smoothing import banded
+from graduation.engine.smoothing.operators import Mixture, Operator
 from graduation.engine.smoothing.penalised import Solution
 
 _LEAST_SHARE = 0.005
@@ -23,11 +25,25 @@ class LinearFit:
     values: Floats
     se: Floats
     parameters: float
-    apply: Callable[[Floats], Floats]
+    apply: Operator
 
     @classmethod
     def of(cls, solution: Solution) -> Self:
-        return cls(solution.values, solution.se, solution.parameters, solution.apply)
+        return cls.of_each([solution])[0]
+
+    @classmethod
+    def of_each(cls, solutions: Sequence[Solution]) -> list[Self]:
+        """With Wahba's (1983) Bayesian standard errors, which allow for bias on average.
+
+        The solutions have one length and order.
+        """
+        factors = [solution.factor for solution in solutions]
+        joined = factors[0] if len(factors) == 1 else np.concatenate(factors, axis=1)
+        inverses = np.abs(banded.inverse_diagonal(joined)).reshape(len(factors), -1)
+        return [
+            cls(one.values, np.sqrt(one.scale * inverse), float(one.weights @ inverse), one)
+            for one, inverse in zip(solutions, inverses, strict=True)
+        ]
 
 
 def shares_by(scores: Sequence[float]) -> list[float]:
@@ -49,5 +65,5 @@ def blended(fits: Sequence[LinearFit], shares: Sequence[float]) -> LinearFit:
         values,
         np.sqrt(mean(lambda fit: fit.se**2 + (fit.values - values) ** 2)),
         sum(share * fit.parameters for fit, share in members),
-        lambda series: mean(lambda fit: fit.apply(series)),
+        Mixture((fit.apply, share) for fit, share in members),
     )

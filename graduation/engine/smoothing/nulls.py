@@ -1,12 +1,12 @@
 """What a graduation's residuals are like when the series is nothing but normal noise."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from graduation.arrays import Bools, Floats
+from graduation.engine.smoothing.operators import Operator, unit_responses
 
 LONGEST_EXACT = 600
 _SIMULATED_VALUES = 1_000_000
@@ -14,8 +14,7 @@ _FEWEST_SERIES = 4
 _BATCH = 500
 _SEED = 1984
 _NEGLIGIBLE = 1e-9
-
-Residuals = Callable[[Floats], Floats]
+_FIRST_NODE, _SPACING, _DECAY = -3.5, 0.25, 36.0
 
 
 @dataclass(frozen=True)
@@ -33,20 +32,21 @@ def von_neumann_ratio(residuals: Floats) -> float:
     return float(steps @ steps / (residuals @ residuals))
 
 
-def null_distribution(graduate: Callable[[Floats], Floats], sd: Floats, tested: Bools) -> Null:
+def null_distribution(graduate: Operator, sd: Floats, tested: Bools) -> Null:
     """For a linear graduation of values with these SDs, of which some are tested."""
 
     def residuals(standard: Floats) -> Floats:
         noise = standard * sd
-        return (noise - graduate(noise))[..., tested] / sd[tested]
+        return (noise - graduate(noise))[tested] / sd[tested]
 
-    return (_exact if len(sd) <= LONGEST_EXACT else _simulated)(residuals, len(sd))
+    if len(sd) > LONGEST_EXACT:
+        return _simulated(residuals, len(sd))
+    left = np.eye(len(sd)) - unit_responses(graduate, len(sd))
+    return _exact(left[:, tested] * sd[:, None] / sd[tested])
 
 
-def _exact(residuals: Residuals, length: int) -> Null:
-    from graduation.engine.quadforms import ratio_moments
-
-    responses = residuals(np.eye(length))
+def _exact(responses: Floats) -> Null:
+    """From the residuals that a unit of noise at each point leaves."""
     df = float(np.sum(responses**2))
     # The ratio is bounded, so all its moments exist. Dropping the directions that the graduation
     # reproduces makes the denominator definite, and rounding cannot then suggest otherwise.
@@ -56,13 +56,30 @@ def _exact(residuals: Residuals, length: int) -> Null:
         return Null(df, math.nan, math.nan, exact=True)
     variances = variances[kept] / variances[-1]
     steps = np.diff(directions[:, kept] * np.sqrt(variances), axis=0)
-    mean, square = ratio_moments(
-        steps.T @ steps, np.diag(variances), upto=2, negligible=_NEGLIGIBLE / 100
-    ).moments
-    return Null(df, float(mean), math.sqrt(max(square - mean**2, 0)), exact=True)
+    mean, square = ratio_mean_and_square(steps.T @ steps, variances)
+    return Null(df, mean, math.sqrt(max(square - mean**2, 0)), exact=True)
 
 
-def _simulated(residuals: Residuals, length: int) -> Null:
+def ratio_mean_and_square(form: Floats, variances: Floats) -> tuple[float, float]:
+    """Two moments of x'(form)x / x'diag(variances)x for white noise x; `variances` rise.
+
+    These are Sawa's (1972) integrals over t. The ratio is bounded, so a fixed trapezoid rule is
+    right to about twelve digits, without the safeguards that `ratio_moments` spends its time on.
+    """
+    total = variances.sum()
+    # The j largest variances alone bring the density down to exp(-_DECAY) by these t.
+    ends = np.expm1(2 * _DECAY / np.arange(len(variances), 0, -1)) / (2 * variances)
+    nodes = np.arange(_FIRST_NODE, math.log(ends.min() * total) + _SPACING, _SPACING)
+    squeeze = np.exp(-nodes)
+    t = np.exp(nodes - squeeze) / total
+    shrink = 1 / (1 + 2 * t[:, None] * variances)
+    masses = _SPACING * t * (1 + squeeze) * np.sqrt(shrink.prod(axis=1))
+    traces = shrink @ form.diagonal()
+    squares = traces**2 + 2 * np.vecdot(shrink @ form**2, shrink)
+    return float(masses @ traces), float(masses @ (t * squares))
+
+
+def _simulated(residuals: Operator, length: int) -> Null:
     """From seeded noise. Both sums of the ratio are taken in batches, which are as good as
     independent, so a few long series give the SD by the delta method."""
     generator = np.random.default_rng(_SEED)

@@ -1,18 +1,20 @@
-"""Penalised likelihood at a given amount of smoothing, for measurements and for counts."""
+"""Penalised likelihood at given amounts of smoothing, for measurements and for counts."""
 
-import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from graduation.arrays import Floats
 from graduation.engine.smoothing import banded
+from graduation.engine.smoothing.penalty import PenaltyStack
 
 _MOST_NEWTON_STEPS = 60
 _LONGEST_STEP = 3.0
 _LOG_RANGE = 300.0
+# A rough solution stops at a step this short, which leaves about its square as the error.
+_ROUGH_STEP = 0.01
+_POOLING = 0.55 ** np.abs(np.arange(-30, 31))
 
 
 def unlogged(logs: Floats) -> Floats:
@@ -20,55 +22,12 @@ def unlogged(logs: Floats) -> Floats:
     return np.exp(np.minimum(np.maximum(logs, -_LOG_RANGE), _LOG_RANGE))
 
 
-class Penalty:
-    """The sum of squared differences of some order; at uneven `x`, of divided differences.
-
-    `stiffness` weights each difference. Uneven x is measured in its median step.
-    """
-
-    def __init__(
-        self, length: int, order: int, stiffness: Floats | None = None, x: Floats | None = None
-    ) -> None:
-        self.order = order
-        self.rank = length - order
-        self.stiffness = np.ones(self.rank) if stiffness is None else stiffness
-        self._even = x is None
-        self._coefficients = np.diff(np.eye(order + 1), order)[::-1, 0]
-        if x is not None:
-            self._coefficients = _divided(x / np.median(np.diff(x)), order)
-        self.bands = banded.difference_bands(self.stiffness, self._coefficients)
-
-    def differences(self, values: Floats) -> Floats:
-        if self._even:
-            return np.correlate(values, self._coefficients)
-        terms = (row * values[k : k + self.rank] for k, row in enumerate(self._coefficients))
-        return np.asarray(sum(terms))
-
-    def size(self, values: Floats) -> float:
-        return float(self.stiffness @ self.differences(values) ** 2)
-
-    def pull(self, values: Floats) -> Floats:
-        """Half the gradient. Differencing first keeps rounding errors out of polynomials."""
-        weighted = self.stiffness * self.differences(values)
-        if self._even:
-            return np.convolve(weighted, self._coefficients)
-        total = np.zeros(len(values))
-        for k, row in enumerate(self._coefficients):
-            total[k : k + self.rank] += row * weighted
-        return total
-
-
-def _divided(x: Floats, order: int) -> Floats:
-    """Scaled so that their squares add up to the integral of the squared derivative."""
-    windows = sliding_window_view(x, order + 1).T
-    gaps = windows[:, None] - windows + np.eye(order + 1)[..., None]
-    cells = (windows[-1] - windows[0]) / order
-    return np.asarray(math.factorial(order) * np.sqrt(cells) / gaps.prod(axis=1))
-
-
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """`criterion` is -2 log restricted likelihood; `scale` the variance at weight one."""
+    """`criterion` is -2 log restricted likelihood; `scale` the variance at weight one.
+
+    Called, it graduates other series with the same weights and penalty.
+    """
 
     values: Floats
     smoothing: float
@@ -77,25 +36,33 @@ class Solution:
     scale: float
     criterion: float
 
-    def apply(self, series: Floats) -> Floats:
+    def __call__(self, series: Floats) -> Floats:
         return banded.solve(self.factor, self.weights * series)
 
-    @cached_property
-    def _inverse(self) -> Floats:
-        return np.abs(banded.inverse_diagonal(self.factor))
 
-    @property
-    def se(self) -> Floats:
-        """Wahba's (1983) Bayesian standard errors, which allow for bias on average."""
-        return np.sqrt(self.scale * self._inverse)
+@dataclass(frozen=True, eq=False)
+class Solutions:
+    """Those of a stack, one in each row."""
 
-    @property
-    def parameters(self) -> float:
-        return float(self.weights @ self._inverse)
+    values: Floats
+    smoothings: Floats
+    weights: Sequence[Floats] | Floats
+    factor: Floats
+    scales: Floats
+    criteria: Floats
+
+    def __getitem__(self, row: int) -> Solution:
+        count, length = self.values.shape
+        values, weights = self.values[row], self.weights[row]
+        factor = self.factor[:, row * length : (row + 1) * length]
+        if count > 1:  # A view would keep the whole stack alive.
+            values, weights, factor = values.copy(), weights.copy(), factor.copy("F")
+        smoothing, scale = float(self.smoothings[row]), float(self.scales[row])
+        return Solution(values, smoothing, weights, factor, scale, float(self.criteria[row]))
 
 
-def _complexity(factor: Floats, penalty: Penalty, smoothing: float) -> float:
-    return float(2 * np.log(factor[0]).sum()) - penalty.rank * math.log(smoothing)
+def _solve_rows(factor: Floats, right: Floats) -> Floats:
+    return banded.solve(factor, right.ravel()).reshape(right.shape)
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,20 +77,27 @@ class Normal:
     def informative(self) -> int:
         return int(np.count_nonzero(self.weights))
 
-    def misfit(self, fitted: Floats) -> float:
-        return float(self.weights @ (self.values - fitted) ** 2)
+    def start(self) -> Floats:
+        return self.values
 
-    def solve(self, penalty: Penalty, smoothing: float, near: Solution | None) -> Solution:
-        factor = banded.factorise(smoothing * penalty.bands, self.weights)
-        fitted = self.values - banded.solve(factor, smoothing * penalty.pull(self.values))
-        total = self.misfit(fitted) + smoothing * penalty.size(fitted)
-        scale = 1.0
+    def misfit(self, fitted: Floats) -> Floats:
+        return np.asarray((self.values - fitted) ** 2 @ self.weights)
+
+    def solve(
+        self, stack: PenaltyStack, starts: Floats | None = None, rough: bool = False
+    ) -> Solutions:
+        factor = stack.factorise(self.weights)
+        rows = np.broadcast_to(self.values, stack.shape)
+        fitted = self.values - _solve_rows(factor, stack.pull(rows))
+        totals = self.misfit(fitted) + stack.sizes(fitted)
+        scales = np.ones(len(fitted))
         if not self.known_scale:
-            freedom = self.informative - penalty.order
-            scale = max(total / freedom, 1e-300)
-            total = freedom * math.log(scale)
-        criterion = total + _complexity(factor, penalty, smoothing)
-        return Solution(fitted, smoothing, self.weights, factor, scale, criterion)
+            freedom = self.informative - stack.order
+            scales = np.maximum(totals / freedom, 1e-300)
+            totals = freedom * np.log(scales)
+        criteria = totals + stack.complexities(factor)
+        weights = [self.weights] * len(fitted)
+        return Solutions(fitted, stack.smoothings, weights, factor, scales, criteria)
 
 
 class Poisson:
@@ -141,30 +115,46 @@ class Poisson:
         self._exposure = exposure
         self._least_weight = 1e-8 * events.mean()
 
-    def misfit(self, fitted: Floats) -> float:
+    def start(self) -> Floats:
+        """Log rates pooled over neighbours, which are near the solution for most lambdas."""
+        middle = slice(len(_POOLING) // 2, -(len(_POOLING) // 2))
+        events = np.convolve(self._events, _POOLING)[middle] + 0.1
+        exposure = np.convolve(self._exposure, _POOLING)[middle] + 0.1 / self._level
+        return np.asarray(np.log(events / exposure))
+
+    def misfit(self, fitted: Floats) -> Floats:
         """The deviance, but for a constant."""
-        return 2 * float(self._exposure @ unlogged(fitted) - self._events @ fitted)
+        return np.asarray(2 * (unlogged(fitted) @ self._exposure - fitted @ self._events))
 
-    def solve(self, penalty: Penalty, smoothing: float, near: Solution | None) -> Solution:
-        fitted = self._first_guess(penalty, smoothing) if near is None else near.values
+    def solve(
+        self, stack: PenaltyStack, starts: Floats | None = None, rough: bool = False
+    ) -> Solutions:
+        """Unless `rough`, each row ends exactly where it would alone."""
+        point = self._first_guess(stack) if starts is None else starts
+        enough = 1e-8 * stack.shape[1]
         for _ in range(_MOST_NEWTON_STEPS):
-            expected = self._exposure * unlogged(fitted)
+            expected = self._exposure * unlogged(point)
             weights = np.maximum(expected, self._least_weight)
-            factor = banded.factorise(smoothing * penalty.bands, weights)
-            gradient = self._events - expected - smoothing * penalty.pull(fitted)
-            step = banded.solve(factor, gradient)
+            factor = stack.factorise(weights)
+            gradient = self._events - expected - stack.pull(point)
+            step = _solve_rows(factor, gradient)
+            gains = np.vecdot(step, gradient).tolist()
+            longest = np.abs(step).max()
             # Newton's method overshoots on an exponential only when it goes up.
-            fitted = fitted + step * (_LONGEST_STEP / max(step.max(), _LONGEST_STEP))
-            if step @ gradient < 1e-8 * len(step):
+            if longest > _LONGEST_STEP:
+                step *= _LONGEST_STEP / step.max(axis=1, keepdims=True, initial=_LONGEST_STEP)
+            fitted = point + step
+            if max(gains) < (max(enough, 1) if rough and longest < _ROUGH_STEP else enough):
                 break
-        total = self.misfit(fitted) + smoothing * penalty.size(fitted)
-        criterion = total + _complexity(factor, penalty, smoothing)
-        return Solution(fitted, smoothing, weights, factor, 1.0, criterion)
+            waiting = not rough and min(gains) < enough
+            point = np.where(np.less(gains, enough)[:, None], point, fitted) if waiting else fitted
+        criteria = self.misfit(fitted) + stack.sizes(fitted) + stack.complexities(factor)
+        return Solutions(fitted, stack.smoothings, weights, factor, np.ones(len(fitted)), criteria)
 
-    def _first_guess(self, penalty: Penalty, smoothing: float) -> Floats:
+    def _first_guess(self, stack: PenaltyStack) -> Floats:
         events = self._events + 0.5
         logs = np.log(events / (self._exposure + 0.5 / self._level))
-        return Normal(logs, events, known_scale=True).solve(penalty, smoothing, None).values
+        return Normal(logs, events, known_scale=True).solve(stack).values
 
 
 Likelihood = Normal | Poisson

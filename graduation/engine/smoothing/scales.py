@@ -83,18 +83,22 @@ class Measurements:
 
 
 class Rates(Measurements):
-    """Crude rates. Their variances are fitted ones: those from the counts would favour low ones."""
+    """Crude rates. Their variances are fitted ones: those from the counts would favour low ones.
+
+    The pilot enters even a graduation whose settings are all given, and that must keep its
+    numbers. So only a method that cannot be given in full may ask for a `quick` one.
+    """
 
     known_scale = True
 
-    def __init__(self, series: Observations, events: Floats, exposure: Floats) -> None:
+    def __init__(self, series: Observations, events: Floats, exposure: Floats, quick: bool) -> None:
         super().__init__(series, log=False)
-        self.events, self.exposure = events, exposure
+        self.events, self.exposure, self._quick = events, exposure, quick
 
     @cached_property
     def blend(self) -> Blend:
         """Of log rates, whatever the scale of the graduation."""
-        return pilot_blend(Poisson(self.events, self.exposure), self.series)
+        return pilot_blend(Poisson(self.events, self.exposure), self.series, self._quick)
 
     @cached_property
     def expected(self) -> Floats:
@@ -122,8 +126,8 @@ class Rates(Measurements):
 class LogRates(Rates):
     """Logs of crude rates, for which a Poisson working value stands in where events are few."""
 
-    def __init__(self, series: Observations, events: Floats, exposure: Floats) -> None:
-        super().__init__(series, events, exposure)
+    def __init__(self, series: Observations, events: Floats, exposure: Floats, quick: bool) -> None:
+        super().__init__(series, events, exposure, quick)
         self.log = True
 
     @cached_property
@@ -156,9 +160,9 @@ class LogRates(Rates):
         return self._few / (self.expected + 1) * ~self.unfilled * self.pilot.se
 
 
-def problem_of(series: Observations, log: bool) -> Measurements:
+def problem_of(series: Observations, log: bool, quick: bool = False) -> Measurements:
     if series.events is None or series.exposure is None:
         return Measurements(series, log)
     if not series.events.any():
         return Measurements(series, log=False)
-    return (LogRates if log else Rates)(series, series.events, series.exposure)
+    return (LogRates if log else Rates)(series, series.events, series.exposure, quick)

@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import minimize_scalar
 
 from graduation.engine.smoothing import banded, graduate
-from graduation.engine.smoothing.penalised import Penalty
+from graduation.engine.smoothing.penalty import Penalty, PenaltyStack
 from tests.graduation.engine.smoothing.dense import mortality, penalty
 
 
@@ -11,7 +11,7 @@ from tests.graduation.engine.smoothing.dense import mortality, penalty
 def test_inverse_diagonal_across_batches(order, monkeypatch):
     monkeypatch.setattr(banded, "_ROWS_AT_ONCE", 13)
     weights = np.random.default_rng(order).uniform(0.1, 2, 40)
-    factor = banded.factorise(7 * Penalty(40, order).bands, weights)
+    factor = PenaltyStack([Penalty.of(40, order)], [7]).factorise(weights)
     inverse = np.linalg.inv(np.diag(weights) + 7 * penalty(40, order))
     assert banded.inverse_diagonal(factor) == pytest.approx(inverse.diagonal())
 
