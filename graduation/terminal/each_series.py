@@ -8,9 +8,12 @@ from typing import Generic, TypeVar
 
 from graduation.errors import InputError
 from graduation.tables.series import Series, SeriesSet, group_title
+from graduation.terminal.cores import spread
 from graduation.terminal.messages import show_error
 from graduation.terminal.progress import progress
 
+# Long series are worked one at a time, for the memory that each takes.
+_LONGEST_SPREAD = 10_000
 Done = TypeVar("Done")
 # A series' labels, and the work to do on it.
 Work = tuple[dict[str, str], Callable[[], Done]]
@@ -31,15 +34,28 @@ class SeriesLoop(Generic[Done]):
 
     @classmethod
     def over(
-        cls, doing: str, found: SeriesSet, analyse: Callable[[Series], Done]
+        cls,
+        doing: str,
+        found: SeriesSet,
+        analyse: Callable[[Series], Done],
+        on_all_cores: bool = False,
     ) -> "SeriesLoop[Done]":
+        """`on_all_cores` is for an analysis that keeps nothing from one series to the next."""
+
         def checked(index: int) -> Done:
             if index in found.faults:
                 raise found.faults[index]
             return analyse(found[index])
 
-        work = ((found.group(index), partial(checked, index)) for index in range(len(found)))
-        return cls(doing, found.file, len(found), work)
+        count = len(found)
+        short = len(found.rows.x) <= _LONGEST_SPREAD * count
+        tasks = (
+            spread(checked, count)
+            if on_all_cores and short
+            else (partial(checked, index) for index in range(count))
+        )
+        work = ((found.group(index), task) for index, task in enumerate(tasks))
+        return cls(doing, found.file, count, work)
 
     def __iter__(self) -> Iterator[Done | Failure]:
         return self._outcomes

@@ -34,7 +34,8 @@ def command(output: Output, details: bool, **options: Any) -> None:
     request, table, found = load(**options)
     standard = request.options.borrowing.read_standard()
     smooth = smoother_for(found, request, standard, ON_STANDARD_ERROR)
-    loop = SeriesLoop.over("Graduating", found, smooth)
+    alone = request.options.method != "mortality" and not request.pooling
+    loop = SeriesLoop.over("Graduating", found, smooth, on_all_cores=alone)
     loop.stop_if_all_fail()
     output.emit(presented(loop, len(found), found, request, table, output, details))
     loop.exit_if_any_failed()

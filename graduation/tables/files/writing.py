@@ -72,7 +72,13 @@ def write_csv(
     """
     writer = csv.writer(stream, delimiter=separator, lineterminator="\n")
     writer.writerow(map(spreadsheet_text, header))
-    writer.writerows(map(_with_comma if decimal_comma else _cell, row) for row in rows)
+    if decimal_comma:
+        writer.writerows(map(_with_comma, row) for row in rows)
+    else:
+        # Finite floats, which most cells are, are spared a call.
+        writer.writerows(
+            [v if type(v) is float and v - v == 0 else _cell(v) for v in row] for row in rows
+        )
 
 
 def _with_comma(value: object) -> object:
