@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+import time
 from io import BytesIO
 from pathlib import Path
 
@@ -28,11 +29,11 @@ def unpack_release(folder: Path) -> None:
         files.extractall(folder, filter="data")
 
 
-def cpu_seconds(source: Path, bytecode: str, *arguments: object) -> float:
-    """Of the whole command from `source`, with bytecode kept and output buffered as for a user."""
+def seconds(source: Path, bytecode: str, *arguments: object) -> tuple[float, float]:
+    """Wall and CPU time of the whole command from `source`, with bytecode kept as for a user."""
     settings = {"PYTHONPATH": str(source), "PYTHONPYCACHEPREFIX": bytecode}
     settings |= {"PYTHONDONTWRITEBYTECODE": "", "PYTHONUNBUFFERED": "", "OPENBLAS_NUM_THREADS": "1"}
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    before, started = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()
     subprocess.run(
         [sys.executable, "-m", "glid", "smooth", *map(str, arguments)],
         cwd=source,
@@ -42,7 +43,8 @@ def cpu_seconds(source: Path, bytecode: str, *arguments: object) -> float:
         check=True,
     )
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+    used = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+    return time.perf_counter() - started, used
 
 
 def main() -> None:
@@ -51,16 +53,14 @@ def main() -> None:
         unpack_release(Path(folder))
         # Taking turns spreads other load over both; the least time is the least disturbed.
         rounds = [
-            [
-                cpu_seconds(source, f"{folder}/bytecode", *arguments)
-                for source in (ROOT, Path(folder))
-            ]
+            [seconds(source, f"{folder}/bytecode", *arguments) for source in (ROOT, Path(folder))]
             for _ in range(ROUNDS)
         ]
-    ours, peer = map(min, zip(*rounds, strict=True))
+    (ours, our_cpu), (peer, peer_cpu) = map(min, zip(*rounds, strict=True))
     verdict(
         "420 series of 101 ages, best, CSV",
-        f"{ours:.1f} s of CPU against {peer:.1f} s, {peer / ours:.2f} times as fast",
+        f"{ours:.1f} s against {peer:.1f} s, {peer / ours:.2f} times as fast on {os.cpu_count()} "
+        f"cores; {peer_cpu / our_cpu:.2f} times by CPU time",
         "three times as fast as the first release",
         peer >= 3 * ours,
     )

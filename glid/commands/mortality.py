@@ -133,10 +133,11 @@ class MortalityOf:
         if self._standard is not None and len(self._standard) > 1:
             chosen = self._standard.group(self._standard_row(series.index))
             notes.append(f"The standard is that of {group_title(chosen)}.")
-        if rows.exposure is not None and not self._pooling:
-            deaths = np.nansum(rows.y * rows.exposure)
-            if deaths < _FEW_DEATHS:
-                warnings.append(
-                    f"With {deaths:.0f} deaths in all, the rates are mostly the borrowed shape."
-                )
+        deaths = np.inf if rows.exposure is None else np.nansum(rows.y * rows.exposure)
+        if not self._pooling and deaths < _FEW_DEATHS:
+            warnings.append(
+                f"With {deaths:.0f} deaths in all, the rates are mostly the borrowed shape."
+            )
+        elif deaths == 0:
+            warnings.append("No deaths are recorded here, so the rates are borrowed from the pool.")
         return tuple(warnings), tuple(notes)

@@ -12,11 +12,12 @@ from graduation.engine.fitting import Schedules
 from graduation.engine.mortality.closing import first_modelled
 from graduation.engine.mortality.conventions import Sex
 from graduation.engine.mortality.life_table import LifeTable, life_table
+from graduation.errors import InputError
 from graduation.from_tables import as_schedules
 from graduation.tables.series import Series, SeriesSet
 from graduation.terminal.watcher import Watcher
 
-_FEW_DEATHS = 100
+_FEW_DEATHS, _LOWEST_OPEN, _LONGEST_LIFE = 100, 85, 115
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,24 @@ class LifeTables:
         self._first_modelled = {} if method != "none" else self._by_both_sexes()
 
     def __getitem__(self, series: Series) -> Tabled:
+        tabled = self._made(series)
+        doubts = (*_implausible(tabled.table), *self._open_early(series))
+        return replace(tabled, warnings=(*doubts, *tabled.warnings))
+
+    def _open_early(self, series: Series) -> tuple[str, ...]:
+        """Only a graduation of counts can tell how the people of an open group are spread."""
+        rows = series.rows
+        spread = self._mortality is not None and rows.exposure is not None
+        if spread or not (rows.open_end[-1] and rows.x[-1] < _LOWEST_OPEN and rows.y[-1] > 0):
+            return ()
+        return (
+            f"The open group {rows.x[-1]:g}+ is taken to be as old as a life table's. A "
+            "real one is "
+            "mostly younger, so life expectancy may be a year or more too high; the method "
+            "mortality allows for that, given exposures.",
+        )
+
+    def _made(self, series: Series) -> Tabled:
         sex, index = self._sex or self._found.sex_of(series.index), series.index
         if self._mortality is not None:
             modelled = self._mortality[series]
@@ -96,6 +115,18 @@ class LifeTables:
             )
             starts |= dict.fromkeys(indices, start)
         return starts
+
+
+def _implausible(table: LifeTable) -> tuple[str, ...]:
+    age, expectancy = table.age[0], table.ex[0]
+    if age + expectancy > max(_LONGEST_LIFE, age + 15):
+        cause = (
+            f"the deaths are too few for a life table: life expectancy would be {expectancy:,.0f}."
+        )
+        raise InputError(cause, mend="Give the deaths from all causes, and check the exposures.")
+    text = "No population lives so long. Check that all deaths are there, and the exposures' unit."
+    # The longest-lived reach 89 from birth and 91 from 65, and have under three years left at 100.
+    return (text,) * bool(age + expectancy > max(93 + age / 20, age + 6))
 
 
 def _carried_on(series: Series) -> tuple[str, ...]:

@@ -10,6 +10,8 @@ from graduation.arrays import Floats
 from graduation.tables.series import group_title
 from graduation.terminal.charts import Chart, Heat, Panel, Trace
 
+_MOST_COLUMNS = 1000
+
 
 def charts(every: list[Smoothed], y_name: str, request: SmoothRequest) -> Iterator[Chart]:
     """Series that were pooled over years are shown as surfaces."""
@@ -28,9 +30,13 @@ def charts(every: list[Smoothed], y_name: str, request: SmoothRequest) -> Iterat
 
 def _surface(members: list[Smoothed], years: Floats, y_name: str) -> list[Panel]:
     x, times = np.unique(np.concatenate([each.x for each in members])), np.unique(years)
+    # Years that are missing get blank columns.
+    steps = (times - times[0]) / np.diff(times).min(initial=np.inf)
+    if not (steps % 1).any() and steps[-1] < _MOST_COLUMNS:
+        times = np.linspace(times[0], times[-1], int(steps[-1]) + 1)
     logs, residuals = np.full((2, len(x), len(times)), np.nan)
     for each, year in zip(members, years, strict=True):
-        at = np.searchsorted(x, each.x), np.searchsorted(times, year)
+        at = np.searchsorted(x, each.x), np.searchsorted(times, year - 1e-9)
         with np.errstate(all="ignore"):
             logs[at], residuals[at] = np.log10(each.result.graduated), _standardised(each)
     axis = members[0].series.axis.name

@@ -13,6 +13,8 @@ import numpy as np
 from graduation.arrays import Bools, Floats
 
 _TINY = 1e-200
+# Where so many events are expected, chance gives none less than once in a million times.
+SURELY_SOME = 14
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,14 @@ class Counts:
             exposure=exposure.sum(axis=0)[None],
             seen=usual[None],
         )
+
+    def without_unreported(self) -> Self:
+        """For (regions, years, cells): a year with no events, where the region's other years
+        would have many, has not been filled in."""
+        events, people = self.events.sum(axis=-1), self.by_cell(self.exposure).sum(axis=-1)
+        usual = events.sum(axis=1) / np.maximum(np.sum(people, axis=1, where=events > 0), _TINY)
+        kept = (events > 0) | (usual[:, None] * people < SURELY_SOME)
+        return self._changed(lambda array: array * kept[..., None])
 
     def by_cell(self, by_age: Floats) -> Floats:
         return np.concatenate([by_age, by_age @ self.groups.T], axis=-1) * self.seen

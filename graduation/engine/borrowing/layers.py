@@ -9,8 +9,7 @@ import numpy as np
 
 from graduation.arrays import Floats, Ints
 
-# The steps of Fellner and Schall fall short, so they are taken this much further.
-STRIDE = 1.5
+_SHORTEST, _USUAL, _LONGEST = 0.4, 1.5, 10.0
 Block = tuple[range, range]
 
 
@@ -105,5 +104,25 @@ class Variances:
         """A step of Fellner and Schall. The coefficients' `squares`, and the shares of their
         variance that the data have `explained`, are in units of the prior variance."""
         shares = sizes[:, None] * self.pieces / self.at(sizes)
-        better = (sizes * (shares @ squares) + self.guesses) / (shares @ explained + 1)
-        return np.asarray(sizes * np.clip((better / sizes) ** STRIDE, 1 / 30, 30))
+        return np.asarray((sizes * (shares @ squares) + self.guesses) / (shares @ explained + 1))
+
+
+class Strides:
+    """The steps of Fellner and Schall mostly fall short, so they are lengthened.
+
+    Where counts are smoother than chance they overshoot, and a variance that swings is reined in.
+    """
+
+    def __init__(self) -> None:
+        self._last: Floats | float = 0.0
+        self._longest: Floats | float = _LONGEST
+
+    def taken(self, now: Floats | float, better: Floats | float, wanted: float = 0.0) -> Floats:
+        change = np.log(better / now)
+        strides = np.minimum(max(wanted, _USUAL), self._longest)
+        swings = (change * self._last < 0) & (np.abs(change) > 0.7 * np.abs(self._last))
+        self._longest = np.where(swings, np.maximum(strides / 2, _SHORTEST), self._longest)
+        self._last = change
+        return np.asarray(
+            now * np.exp(change * np.minimum(strides, self._longest)).clip(1 / 30, 30)
+        )

@@ -64,7 +64,7 @@ class RegionYears:
             if advance:
                 advance(done)
 
-        table = counts.placed(shape, (self.regions, self.times))
+        table = counts.placed(shape, (self.regions, self.times)).without_unreported()
         surface = Surface(table, model(table), step)
         order = np.argsort(self.regions, kind="stable")
         for rows in np.split(order, np.flatnonzero(np.diff(self.regions[order])) + 1):

@@ -12,13 +12,13 @@ import numpy as np
 
 from graduation.arrays import Floats
 from graduation.engine.borrowing.counts import Counts, Local, Slopes
-from graduation.engine.borrowing.layers import STRIDE, Layer, Variances
+from graduation.engine.borrowing.layers import Layer, Strides, Variances
 from graduation.engine.borrowing.posterior import Posterior
 from graduation.errors import InputError
 
 _MOST_STEPS = 80
 _SETTLED = 0.3
-_LONGEST_STEP, _LONGEST_STRIDE = 3.0, 10.0
+_LONGEST_STEP = 3.0
 _MOST_SAMPLED = 40
 # With so many regions, the correlations of their slowest modes of time can be learnt. Independence
 # then counts as some regions, and the usual size of a region's departure as some coefficients.
@@ -48,6 +48,7 @@ class Surface:
         self._counts, self._model, self._noise = counts, model, model.noise
         self._layers = [part for part in (model.common, model.regional) if part]
         self._sizes = [variances.guesses for _, variances in self._layers]
+        self._strides = [Strides() for _ in range(len(self._layers) + 1)]
         self._weights = [
             np.zeros((count, len(layer.pairs[0])))
             for count, (layer, _) in zip((1, len(counts.events)), self._layers, strict=False)
@@ -222,14 +223,14 @@ class Surface:
             explained.append(count - left)
         for number, (_, variances) in enumerate(self._layers):
             squares = ((self._weights[number] / self._scales[number]) ** 2).sum(axis=0)
-            self._sizes[number] = variances.improved(
-                self._sizes[number], squares, explained[number]
-            )
+            sizes = self._sizes[number]
+            improved = variances.improved(sizes, squares, explained[number])
+            self._sizes[number] = self._strides[number].taken(sizes, improved)
         free = local.trust / (1 + local.trust)
         # The smooth part uses up some of the cells' freedom, mostly where events are many.
         used = sum(map(np.sum, explained)) * np.average(free, weights=np.sqrt(local.weights))
         freedom = max(free.sum() - used, 0.1 * free.sum())
         better = (np.sum(local.own**2) + self._model.noise) / (freedom + 1)
         # Where cells have few events that step is far too short; Fisher's scoring says by how much.
-        stride = np.clip((free.sum() + 1) / (np.sum(free**2) + 1), STRIDE, _LONGEST_STRIDE)
-        self._noise *= float(np.clip((better / self._noise) ** stride, 1 / 30, 30))
+        wanted = (free.sum() + 1) / (np.sum(free**2) + 1)
+        self._noise = float(self._strides[-1].taken(self._noise, better, wanted))

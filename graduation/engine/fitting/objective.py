@@ -15,6 +15,7 @@ from graduation.engine.curves import Curve
 from graduation.engine.fitting.small_systems import diagonal, dot, times
 
 # Arrays of this many cells stay in the processor's cache while a curve is worked out.
+_DEADLIEST = 2.0
 _BLOCK_CELLS = 16_000
 _TINY = 1e-290
 
@@ -83,7 +84,9 @@ class Batch:
     def cells(self, p: Floats) -> tuple[Floats, Sequence[Floats]]:
         """The fitted value of each cell, and its derivatives."""
         values, columns = self.curve.derivatives(p[:, None], self.x)
-        if self.averaging is not None:
+        if self.averaging is not None and not self.curve.humped:
+            values, columns = among_survivors(self.averaging, values, columns)
+        elif self.averaging is not None:
             values, columns = self.averaging @ values, [self.averaging @ each for each in columns]
         return values if self.floor is None else values + self.floor, columns
 
@@ -161,3 +164,19 @@ def hold(held: Bools, descent: Floats, information: Floats) -> tuple[Floats, Flo
     """Cut the held parameters out of a system, so that their steps are zero."""
     identity = np.eye(len(held))[..., None]
     return np.where(held, 0.0, descent), np.where(held | held[:, None], identity, information)
+
+
+def among_survivors(
+    averaging: Floats, rates: Floats, columns: Sequence[Floats] = ()
+) -> tuple[Floats, list[Floats]]:
+    """The death rates of age groups, whose later ages have fewer people; and their derivatives."""
+    felt = np.abs(rates) < _DEADLIEST
+    hazards = np.where(felt, rates, _DEADLIEST)
+    alive = np.exp(hazards / 2 - hazards.cumsum(axis=0))
+    people = averaging @ alive
+    means, slopes = averaging @ (alive * rates) / people, []
+    for column in columns:
+        change = alive * (felt * column / 2 - (felt * column).cumsum(axis=0))
+        deaths = averaging @ (alive * column + change * rates)
+        slopes.append((deaths - means * (averaging @ change)) / people)
+    return means, slopes

@@ -39,13 +39,11 @@ class Deaths:
         if sizes is None:
             rates = np.where(seen, schedules.rates, np.nan)
             hazards = np.nan_to_num(rates) * schedules.widths
-            alive = np.maximum(np.exp(hazards / 2 - hazards.cumsum(axis=1)), 1e-6)
-            implied = implied_size(np.where(schedules.widths == 1, rates, np.nan), alive)
-            sizes = (
-                np.minimum(implied, _LARGEST_IMPLIED)[:, None]
-                * alive
-                * np.minimum(schedules.widths, 5)
-            )
+            # The person-years of a life table.
+            lived = -np.expm1(-hazards - 1e-9) / (hazards + 1e-9) * schedules.widths
+            lived *= np.maximum(np.exp(hazards - hazards.cumsum(axis=1)), 1e-6)
+            implied = implied_size(np.where(schedules.widths == 1, rates, np.nan), lived)
+            sizes = np.minimum(implied, _LARGEST_IMPLIED)[:, None] * lived
         given = np.full((len(schedules), len(ages)), np.nan)
         if exposure_by_age is not None:
             if exposure_by_age.shape[0] not in (1, len(schedules)) or (exposure_by_age < 0).any():
@@ -73,7 +71,7 @@ class Deaths:
         hazards = np.broadcast_to(np.minimum(hazards, 2), self.given.shape)
         shape = hazards / 2 - hazards.cumsum(axis=1)
         closed = (self.schedules.widths > 1) & (self.cells[:, -1] == 0)
-        if closed.any():
+        if closed.any() and self.schedules.exposure is not None:
             shape = shape + self._smooth_factor(shape)
         # Exposures in single ages may end in an open group of their own.
         last = np.where(np.isnan(self.given), 0, np.arange(len(self.ages))).max(axis=1)[:, None]

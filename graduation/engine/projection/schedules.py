@@ -71,10 +71,10 @@ def project_schedules(
     chance = future / women
     of_total = of_total + (fits.total_se[latest] / total) ** 2 * (data.exposure is not None)
     of_roots = future * of_total[:, None] / 4 + total * of_shape + 0.25 / women
-    of_total = of_total + chance.sum(axis=1) / total**2
+    of_total = of_total + np.log1p(chance.sum(axis=1) / total**2)
     of_mean = of_mean + (chance * (ages - mean[:, None]) ** 2).sum(axis=1) / total**2
     reach = _HEAVY_TAILS * normal_quantile(level) * np.array([0, -1, 1])
-    table = np.maximum(np.sqrt(future) + reach[:, None, None] * np.sqrt(of_roots), 0) ** 2
+    table = (np.sqrt(future) + reach[:, None, None] * np.sqrt(of_roots)).clip(0, 1) ** 2
     size = None if method == "ols" or (method is None and data.exposure is None) else 2000
     nearest = fit_schedules(Schedules.of(ages, future, exposure=size), family, method=method)
     none = np.empty(0)
@@ -84,7 +84,7 @@ def project_schedules(
         years[-1] + np.arange(1.0, ahead + 1),
         nearest.parameters,
         total * np.exp(np.outer(np.sqrt(of_total), reach)),
-        mean[:, None] + np.outer(np.sqrt(of_mean), reach),
+        (mean[:, None] + np.outer(np.sqrt(of_mean), reach)).clip(ages[0], ages[-1]),
         (float(grid[0]), float(grid[-1])),
         filled,
         none,

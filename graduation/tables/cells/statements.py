@@ -41,6 +41,8 @@ _THOUSANDS = (
     r"\b(thousands|in thousand|thousand persons|ths|(in|x|en|i) 1 ?000|000s|tusental|tausend|tsd"
     r"|milliers|miles de|migliaia)\b"
 )
+# Actuaries write 1000qx.
+_TIMES_BASE = r"^10{0,2}[ ,.]?000 ?[*×·]? ?(?=[qmQM]_?\(?x)"
 _LIFE_FUNCTION = r"(?<![^\W_])n?([mqpaldeLT])[_( ]?x(?![^\W_])"
 
 
@@ -62,6 +64,8 @@ def subject_in(title: str) -> Subject | None:
 
 def stated_base(text: str) -> int | None:
     """1000 for a text that says "per 1,000"."""
+    if factor := re.match(_TIMES_BASE, text):
+        return int(re.sub(r"\D", "", factor[0]))
     words = folded(parted(text))
     if "promille" in words:
         return 1000
@@ -90,6 +94,7 @@ def names_cohorts(text: str) -> bool:
 
 def life_function(name: str) -> str | None:
     """The symbol of a life table's column: "qx" for q(x), nqx or "Sterberisiko qx"."""
+    name = re.sub(_TIMES_BASE, "", name)
     match = re.search(_LIFE_FUNCTION, name) or re.search(r"^([MQ])[xX]$|(?<=\bn)([MQ])x\b", name)
     if match is None:
         return None

@@ -6,6 +6,7 @@ import numpy as np
 
 from graduation.arrays import Floats
 from graduation.engine.fitting import Remark
+from graduation.engine.fitting.objective import among_survivors
 from graduation.engine.inputs import normal_quantile
 from graduation.tables.pools import numbered_apart_from
 from graduation.tables.series import group_title
@@ -103,6 +104,8 @@ def _by_cell(
     first, widths, rates = one.ages[seen], one.widths[seen], one.rates[0, seen]
     inside = (ages > first[:, None] - 1e-6) & (ages < (first + widths - 1)[:, None] + 1e-6)
     expected, middle = inside @ fitted / widths, first + (widths - 1) / 2
+    if run.request.of_deaths:
+        expected = among_survivors(inside.astype(float), fitted)[0]
     with np.errstate(all="ignore"):
         se = 1.0 if one.exposure is None else np.sqrt(expected / one.exposure[0, seen])
         return middle, rates, Trace("points", middle, (rates - expected) / se)

@@ -16,6 +16,7 @@ from minsys.commands.project.analysis import Cohorts, Future
 TOTAL = ("total_fertility", "total_fertility_lower", "total_fertility_upper")
 MEAN = ("mean_age", "mean_age_lower", "mean_age_upper")
 RATE_COLUMNS = ("age", "rate", "lower", "upper")
+_FEW_BIRTHS, _LEAP = 10, 0.2
 
 Outcome = Future | Cohorts | Failure
 
@@ -45,7 +46,31 @@ def notes_on(outcome: Outcome) -> list[str]:
         )
     if future.years_used != (years[0], years[-1]):
         notes.append("Only {:.0f}-{:.0f} could be used.".format(*future.years_used))
-    return notes
+    return notes + _doubts(outcome)
+
+
+def _doubts(outcome: Future) -> list[str]:
+    data, years, doubts = outcome.region.schedules, outcome.region.years, []
+    rates = np.where(data.observed, data.rates, 0)
+    totals = rates @ data.widths
+    births = (
+        np.inf * (totals + 1) if data.exposure is None else np.nansum(rates * data.exposure, axis=1)
+    )
+    usual = np.median(births[-10:])
+    if usual < _FEW_BIRTHS:
+        doubts.append(f"With about {usual:.0f} births a year, the limits are mostly chance.")
+    elif len(empty := years[(totals == 0) & np.isfinite(outcome.past)]):
+        doubts.append(f"Years with no births are taken from their neighbours: {_years(empty)}.")
+    if len(known := np.flatnonzero(totals > 0)) > 3:
+        last, before = known[-1], np.median(totals[known[-4:-1]])
+        if abs(np.log(totals[last] / before)) > _LEAP + 4 / np.sqrt(births[last]):
+            doubts.append(
+                f"Total fertility leaps from {before:.2f} to {totals[last]:.2f} in "
+                f"{years[last]:.0f}, "
+                "and the projection rests on that year. If it is incomplete, leave it out "
+                "with --where."
+            )
+    return doubts
 
 
 def _years(years: Floats) -> str:

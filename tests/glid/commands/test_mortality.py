@@ -138,3 +138,50 @@ def test_a_law_says_nothing_of_fertility_and_goes_on_to_older_ages():
     fit = json.loads(done.stdout)[0]
     odds = fit["parameters"]["a"] * np.exp(110 * fit["parameters"]["b"])
     assert fit["table"][-1]["fitted"] == pytest.approx(odds / (1 + odds))
+
+
+@pytest.mark.parametrize("last", [75, 85])
+def test_grouped_rates_alone_keep_their_life_expectancy(last):
+    firsts = FIRSTS[last >= FIRSTS]
+    rates = np.add.reduceat(WHOLE.dx, firsts) / np.add.reduceat(WHOLE.Lx, firsts)
+    table = csv({"age": [*GROUPS[: len(firsts) - 1], f"{last}+"], "mx": rates})
+    (record,) = run_json("glid", "lifetable", stdin=table)
+    assert_allclose(np.array(column(record, "ex"))[[0, last]], WHOLE.ex[[0, last]], atol=0.15)
+    assert ["open group 75+" in text for text in record["warnings"]] == [True] * (last == 75)
+
+
+def test_a_year_that_was_not_filled_in_and_an_impossible_table():
+    table = stacked(
+        {
+            "year": year,
+            "age": SINGLE,
+            "deaths": deaths(1e5)[0] * (year != 2002),
+            "exposure": PEOPLE / 10,
+        }
+        for year in range(2000, 2005)
+    )
+    records = run_json("glid", "lifetable", "--pool", "year", stdin=table)
+    assert column(records[2], "ex")[0] == pytest.approx(column(records[1], "ex")[0], abs=0.2)
+    assert "No deaths are recorded" in records[2]["warnings"][0]
+    assert (
+        "too few" in run("glid", "lifetable", "--where", "year=2002", stdin=table, status=2).stderr
+    )
+
+
+def test_probabilities_per_thousand_in_the_heading():
+    table = csv({"age": range(110), "1000qx": 1000 * WHOLE.qx[:110]})
+    (record,) = run_json("glid", "lifetable", "--method", "none", stdin=table)
+    assert column(record, "ex")[0] == pytest.approx(WHOLE.ex[0], abs=0.01)
+
+
+def test_a_law_is_recovered_from_five_year_groups():
+    ages, firsts = np.arange(40, 100), np.arange(0, 60, 5)
+    rates = 0.001 + 2e-5 * np.exp(0.1 * ages)
+    people = 1e6 * np.exp(rates - rates.cumsum()) * -np.expm1(-rates) / rates
+    sums = {
+        "deaths": np.add.reduceat(rates * people, firsts),
+        "exposure": np.add.reduceat(people, firsts),
+    }
+    table = csv({"age": [f"{age}-{age + 4}" for age in ages[firsts]]} | sums)
+    (fit,) = run_json("minsys", "fit", "--curve", "makeham", stdin=table)
+    assert fit["parameters"] == pytest.approx({"a": 2e-5, "b": 0.1, "c": 0.001}, rel=2e-3)

@@ -71,3 +71,17 @@ def test_cohorts_are_completed_and_a_fit_points_there():
     assert sum(at["rate"] for at in young["table"]) == pytest.approx(young["total_fertility"])
     assert 1.5 < young["total_fertility"] < 1.8
     assert "minsys project" in run("minsys", "fit", path, "--where", "Cohort=1980").stderr
+
+
+@pytest.mark.parametrize(("share", "note", "total"), [(0, "no births", 1.8), (0.2, "leaps", None)])
+def test_a_last_year_that_is_empty_or_incomplete(share, note, total):
+    year, age = np.indices((15, 35)).reshape(2, -1)
+    births = np.rint(
+        900 * 0.145 * np.exp(-(((age - 15) / 7) ** 2)) * np.where(year == 14, share, 1)
+    )
+    table = csv({"year": year + 2000, "age": age + 15, "births": births, "exposure": 900})
+    (record,) = run_json("minsys", "project", "--years", 1, stdin=table)
+    assert note in record["notes"][0] and "2014" in record["notes"][0]
+    assert total is None or record["forecast"][0]["total_fertility"] == pytest.approx(
+        total, abs=0.03
+    )

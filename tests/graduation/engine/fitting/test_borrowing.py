@@ -130,3 +130,12 @@ def test_what_cannot_be_pooled():
         pool_fertility(many, years=np.arange(201) // 2)
     with pytest.raises(InputError, match="Poisson"):
         pool_fertility(Schedules.of(AGES, TWO_HUMPS), years=[2000])
+
+
+@pytest.mark.parametrize("women", [30, 900, 1e5])
+@pytest.mark.parametrize("regions", [1, 4])
+def test_births_with_no_chance_in_them_converge(women, regions):
+    region, year = np.indices((regions, 15)).reshape(2, -1)
+    schedules = Schedules.of(AGES, np.tile(TWO_HUMPS, (len(year), 1)), exposure=women)
+    fits = pool_fertility(schedules, regions=region, years=year)
+    assert_allclose(fits.total, TWO_HUMPS.sum(), rtol=0.01)
