@@ -29,3 +29,4 @@ _COMMANDS = {
 }
 
 program = Program("glid", _DESCRIPTION, "[COMMAND ...]", _COMMANDS)
+program.elsewhere = ("fit", "project", "check", "punch")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import field
+from dataclasses import field, replace
 from functools import cached_property
 from typing import Any, Literal
 
@@ -33,7 +33,7 @@ _PURPOSES = {
 class DataTable(Result):
     """The series of a table. Series i has the labels `groups[i]`, and is row i of every array.
 
-    `x` (n,) holds every x of the table, of an age group its first age; `y`, `events`, `exposure`
+    `x` (n,) holds every x of the table and of its gaps, of a group the first age; `y`, `events`, `exposure`
     and `weights` are (series, n), with NaN where a series has no value, or None. `notes` say how
     the table was understood, and `warnings` what may be wrong with it.
 
@@ -134,13 +134,13 @@ def read_table(
     request = TableRequest(
         tuple(names),
         by=_several(by) or None,
-        where=tuple((name, ",".join(_several(value))) for name, value in (where or {}).items()),
+        where=tuple((name, each) for name, v in (where or {}).items() for each in _several(v)),
         sum_over=_several(sum_over),
         notation=notation,
         **options,
     )
     found = read_series(request, _PURPOSES[subject], contents=contents)
-    table = _table_of(as_deaths(found) if subject == "mortality" else found)
+    table = _table_of(as_deaths(found) if subject == "mortality" else found, subject == "any")
     for text in table.warnings:
         warnings.warn(text, stacklevel=2)
     return table
@@ -154,6 +154,8 @@ def _as_csv(frame: Any) -> bytes:
     """By its methods alone, since pandas is not required."""
     if not hasattr(frame, "to_csv"):
         raise InputError(f"a path or a DataFrame is needed, and not {type(frame).__name__}.")
+    if frame.ndim == 1 and frame.name is None:
+        frame = frame.rename("value")
     index = frame.index
     if index.names == [None] and hasattr(index, "year"):
         frame = frame.rename_axis("date")
@@ -161,9 +163,17 @@ def _as_csv(frame: Any) -> bytes:
     return str((frame.reset_index() if telling else frame).to_csv(index=False)).encode()
 
 
-def _table_of(found: SeriesSet) -> DataTable:
+def _table_of(found: SeriesSet, plain: bool) -> DataTable:
     rows, account = found.rows, found.account
     x, places = np.unique(rows.x, return_inverse=True)
+    uneven: tuple[str, ...] = ()
+    try:
+        x, on_grid = replace(
+            found[0], rows=rows.take(np.unique(rows.x, return_index=True)[1])
+        ).even_grid()
+        places = on_grid[places]
+    except InputError:
+        uneven = (f"{found.file}: x is not evenly spaced, so `graduate` must be given it.",)
     refuse_too_many_cells(found, len(x))
     series = np.repeat(np.arange(len(found)), np.diff(found.starts))
 
@@ -185,6 +195,6 @@ def _table_of(found: SeriesSet) -> DataTable:
         exposure,
         weights,
         (account.summary, *account.notes),
-        (*account.warnings, *map(str, found.faults.values())),
+        (*account.warnings, *map(str, found.faults.values()), *uneven * plain),
         found,
     )

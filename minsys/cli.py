@@ -27,6 +27,8 @@ _MODULES = ("run", "check", "punch", "fit.command", "explore.command", "project.
 
 
 class _Minsys(Program):
+    elsewhere = ("smooth", "lifetable", "weights", "trend", "arima", "moments", "verify")
+
     def shell_complete(self, ctx: click.Context, incomplete: str) -> list[CompletionItem]:
         commands = super().shell_complete(ctx, incomplete)
         return commands or [CompletionItem(incomplete, type="file")]
@@ -46,7 +48,10 @@ def run_command_line() -> None:
         from minsys.guide import run_guide
 
         run_guide(program.run)
-    elif arguments and program.knows(arguments[0]):
+    elif arguments and (
+        program.knows(arguments[0])
+        or (arguments[0] in program.elsewhere and _is_no_file(arguments[0]))
+    ):
         program.run(arguments)
     elif arguments and (near := program.near_command(arguments[0])) and _is_no_file(arguments[0]):
         cause = f"'{arguments[0]}' is neither a command nor a file."

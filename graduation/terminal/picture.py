@@ -41,14 +41,20 @@ def save_picture(path: str, charts: Iterable[Chart]) -> None:
         note(f"{path} shows the first {most} series. Choose others with --where{more}.")
     logging.getLogger("matplotlib").setLevel(logging.ERROR)
     style = matplotlib.rc_context({"svg.fonttype": "none", "font.size": 10, "text.usetex": False})
-    with style, warnings.catch_warnings(action="ignore"), atomic_file(path) as stream:
+    with (
+        style,
+        warnings.catch_warnings(record=True, action="always") as caught,
+        atomic_file(path) as stream,
+    ):
         if kind != "pdf":
             _figure(drawn).savefig(stream, format=kind, dpi=130)
-            return
-        with PdfPages(stream) as pages, progress("Drawing", len(drawn)) as advance:
-            for chart in drawn:
-                pages.savefig(_figure([chart]))
-                advance(1)
+        else:
+            with PdfPages(stream) as pages, progress("Drawing", len(drawn)) as advance:
+                for chart in drawn:
+                    pages.savefig(_figure([chart]))
+                    advance(1)
+    if kind != "svg" and any("Glyph" in str(warning.message) for warning in caught):
+        note(f"{path} shows boxes for letters that its font lacks; an .svg file keeps them.")
 
 
 def _literal(text: str) -> str:

@@ -20,7 +20,12 @@ _SHARED_COMMANDS = {
 
 
 class Program(click.Group):
-    """`modules` maps each command's name to the module that defines it as `command`."""
+    """`modules` maps each command's name to the module that defines it as `command`.
+
+    `elsewhere` are the commands that only the other program has.
+    """
+
+    elsewhere: tuple[str, ...] = ()
 
     def __init__(self, name: str, description: str, usage: str, modules: Mapping[str, str]) -> None:
         settings = {"help_option_names": ["-h", "--help"], "max_content_width": 100}
@@ -55,6 +60,9 @@ class Program(click.Group):
             )
             return InputError("a command must come before the file.", file=word, mend=mend)
         near = self.near_command(word.lower())
+        if word in self.elsewhere:
+            other = "glid" if name == "minsys" else "minsys"
+            return InputError(f"{word} is a command of {other}.", mend=f"Type `{other} {word}`.")
         mend = f"Did you mean `{name} {near}`?" if near else f"It has {', '.join(self._modules)}."
         return InputError(f"{name} has no such command as {quoted(word)}.", mend=mend)
 

@@ -39,7 +39,10 @@ def table_options(*columns: str, file_unless: str = "") -> Decorator:
             "--where",
             multiple=True,
             metavar="COL=VALUE",
-            help="Keep these rows only: sex=male, geo=SE,NO or age=30..90. May be repeated.",
+            help=(
+                "Keep these rows only: sex=male, geo=SE,NO or age=30..90. May be repeated, as "
+                "for labels that hold commas."
+            ),
         ),
         *(_count_options() if counts else []),
         *_notation_options(),
@@ -73,7 +76,7 @@ def table_options(*columns: str, file_unless: str = "") -> Decorator:
 def as_options(table: TableRequest, group: dict[str, str]) -> list[str]:
     """The options that ask for this table again, and of it for the series with these labels."""
     # The words around ages become labels only after --where has been applied.
-    chosen = {name: label for name, label in group.items() if label and name != "contents"}
+    chosen = {name: label for name, label in group.items() if name != "contents"}
     others = [pair for pair in table.where if not match_name(pair[0], list(chosen))]
     given = asdict(table) | asdict(table.notation)
     given["where"] = tuple(f"{name}={value}" for name, value in (*others, *chosen.items()))

@@ -160,6 +160,10 @@ def _draw_panel(chart: Chart, panel: Panel, drawing: _Drawing, width: int, rows:
     x_ticks = _round_ticks(left, right, width // 12)
     plotext.xticks(x_ticks, [printable(x_text(tick)) for tick in x_ticks])
     y_ticks = _log_ticks(low, high) if panel.log else _round_ticks(low, high, min(rows, 5))
+    # A row has room for one tick: zero, or else the one nearest to its middle.
+    places = {tick: (tick - low) / (high - low) * (rows - 1) for tick in y_ticks}
+    ranked = sorted(y_ticks, key=lambda tick: (tick == 0, -abs(places[tick] - round(places[tick]))))
+    y_ticks = sorted({round(places[tick]): tick for tick in ranked}.values())
     texts = [f"{10**tick:.3g}" if panel.log else f"{tick:.8g}" for tick in y_ticks]
     plotext.yticks(y_ticks, [text.rjust(_TICK_WIDTH) for text in texts])
 

@@ -57,3 +57,12 @@ def test_doubts_are_warnings_and_mistakes_are_errors():
         read_table([1, 2, 3])
     with pytest.raises(TypeError, match="shet"):
         read_table(DENMARK, shet="a")
+
+
+def test_absent_ages_are_gaps_and_listed_labels_are_literal():
+    frame = pd.DataFrame({"age": [1, 2, 3, 6, 7] * 3, "place": np.repeat(["A", "B", "A,B"], 5)})
+    table = read_table(frame.assign(y=np.arange(15.0) ** 2), where={"place": ["A", "B"]})
+    assert [group["place"] for group in table.groups] == ["A", "B"]
+    assert_allclose([table.x, table.y[0]], [range(1, 8), [0, 1, 4, np.nan, np.nan, 9, 16]])
+    with pytest.warns(UserWarning, match="not evenly spaced"):
+        read_table(pd.Series([3.0, 1, 4, 1], pd.Index([0, 1, 2.5, 7], name="x")))

@@ -1,5 +1,6 @@
 """glid lifetable: from deaths to life expectancy."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any, get_args
@@ -27,7 +28,6 @@ from graduation.terminal.table_options import table_options
 from graduation.terminal.watcher import ON_STANDARD_ERROR
 
 _MOST_KEPT_FOR_PLOTS = 201
-_MOST_TOLD = 5
 
 
 @click.command(short_help="Make period life tables, with intervals.")
@@ -87,7 +87,7 @@ def _presented(
     details: bool,
 ) -> Presentation:
     kept, glances = list[Tabled](), list[overview.Glance]()
-    warnings, conventions = list[str](), dict[str, None]()
+    warnings, conventions = list[str](), Counter[str]()
     many, first_age = len(found) > 1, float(found.rows.x.min())
     listed = many and not details and output.form == "report"
 
@@ -97,17 +97,22 @@ def _presented(
             if isinstance(outcome, Tabled):
                 title = outcome.series.title
                 warnings.extend(f"{title}: {text}" if title else text for text in outcome.warnings)
-                conventions.update(dict.fromkeys(outcome.notes))
+                conventions.update(outcome.notes)
                 kept.extend([outcome] * (len(kept) < _MOST_KEPT_FOR_PLOTS))
             yield outcome
+
+    def shared_conventions() -> list[str]:
+        made = sum(not each.failed for each in glances)
+        shared = [text for text, count in conventions.items() if count == made]
+        differing = "Other conventions differ among the tables; --details and --json have them."
+        return shared + [differing] * (len(shared) < len(conventions))
 
     def blocks() -> Iterator[Block]:
         for outcome in watched():
             yield from () if listed else report(outcome, glances[-1], request)
         if listed:
             yield overview.overview(glances, request.level)
-            told = list(conventions)
-            yield Text(" ".join(told[:_MOST_TOLD]) + " ..." * (len(told) > _MOST_TOLD), "quiet")
+            yield Text(" ".join(shared_conventions()), "quiet")
             yield from () if output.at_terminal else headline_of_many(glances, request, brief=False)
 
     def closing() -> Iterable[Block]:
@@ -123,7 +128,7 @@ def _presented(
         charts=lambda: map(chart, kept),
         headline=closing,
         summary=lambda: overview.summary(glances),
-        notes=lambda: list(conventions)[:_MOST_TOLD] if output.form in ("csv", "xlsx") else (),
+        notes=lambda: shared_conventions() if output.form in ("csv", "xlsx") else (),
         warnings=lambda: () if listed and output.at_terminal else first_of_many(warnings),
         lists_series=listed,
     )

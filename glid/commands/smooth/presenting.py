@@ -54,6 +54,8 @@ def presented(
         for outcome in watched():
             if not brief:
                 yield from report(outcome, request, table, y_name, output.at_terminal)
+            if listed and details and isinstance(outcome, Smoothed):
+                yield from (Text(text, "warning") for text in outcome.warnings)
         if listed:
             yield from (Text(text, "quiet") for text in remarks.hints() if brief)
             yield overview.overview(glances)
@@ -71,7 +73,7 @@ def presented(
         headline=closing,
         summary=lambda: overview.summary(glances),
         notes=tuple if brief else remarks.notes,
-        warnings=tuple if brief else remarks.warnings,
+        warnings=tuple if listed else remarks.warnings,
         plot_unasked=not listed,
         lists_series=listed,
     )

@@ -12,7 +12,7 @@ from graduation.tables.cells.ages import find_age
 from graduation.tables.cells.categories import sexes_of
 from graduation.tables.cells.dates import parse_date
 from graduation.tables.cells.names import role_of
-from graduation.tables.printable import listed, quoted
+from graduation.tables.printable import listed, printable, quoted
 from graduation.tables.shape.labels import Labels, label_key, natural_order
 from graduation.tables.table import Column, Table
 
@@ -39,11 +39,12 @@ def labels_asked_for(labels: Labels, values: Sequence[str], file: str) -> Bools:
 
 def _matching(texts: list[str], column: str, values: Sequence[str], file: str) -> Bools:
     role = role_of(column)
-    keys = [label_key(text, role) for text in texts]
+    # A control character is asked for as the screen spells it.
+    keys = [label_key(printable(text), role) for text in texts]
     # The 1 and 2 of a column of sexes answer to male and female too.
     meanings = sexes_of(texts) if role == "sex" else keys
     kept = np.zeros(len(texts), dtype=bool)
-    for value in values:
+    for value in map(printable, values):
         # A label may itself hold a comma.
         for part in [value] if label_key(value, role) in keys else value.split(","):
             key = label_key(part, role)

@@ -27,6 +27,7 @@ from graduation.terminal.explorer.panes import Screen, in_ascii
 from graduation.terminal.explorer.saving import save
 from graduation.terminal.explorer.session import Session
 from graduation.terminal.explorer.subject import Subject
+from graduation.terminal.messages import show_error
 from graduation.terminal.output_options import SAVED_KINDS
 
 _INTERRUPTED, _PAGE, _TICK = 130, 10, 0.1
@@ -39,7 +40,12 @@ def explore(subject: Subject[Any]) -> None:
         status = view.application.run(view.end_at_faults, set_exception_handler=False)
     session = view.session
     session.leave_work()
-    for heading, looks in (("Pinned:", session.other_pins), ("To repeat:", [session.look])):
+    if session.error:
+        show_error(session.error)
+    for heading, looks in (
+        ("Pinned:", session.other_pins),
+        ("The last result:" if session.error else "To repeat:", [session.look]),
+    ):
         if commands := [printable(shlex.join(look.command)) for look in looks if look]:
             print(heading, *commands, sep="\n")
     if threading.active_count() > 1:
@@ -112,7 +118,9 @@ class _Explorer:
             text = questions[self._asking]
         elif session.errand:
             text = f"{session.errand.progress}.  Esc leaves it."
-        elif not (text := session.message):
+        elif (
+            not (text := session.message) or len(text) > self.application.output.get_size().columns
+        ):
             search = "  / search" * (len(session.subject.titles) > 1)
             weights = "  w weights" * bool(session.look and session.look.weights)
             style, text = "reverse", f" ? keys  q quit  Tab view{search}{weights}  p pin  s save "

@@ -4,7 +4,7 @@ import shlex
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import zip_longest
+from itertools import accumulate, zip_longest
 from typing import Any
 
 from prompt_toolkit.formatted_text import ANSI, to_formatted_text
@@ -74,7 +74,7 @@ class Screen:
             name = name if name.lower().startswith(key) else f"{name}({key})"
             entry = [
                 ("", " "),
-                ("bold underline", name[0]),
+                ("bold underline" * bool(key), name[0]),
                 ("", f"{name[1:]} "),
                 ("bold fg:ansicyan", printable(value)),
                 ("", " "),
@@ -163,6 +163,9 @@ class Screen:
     def _figures(self) -> list[ScreenRow]:
         """The cursor's row, the headline and the warnings, always in the same number of lines."""
         session, count = self.session, 4 if self.height < 29 else 7
+        if len(session.message) > self.width:
+            lines = wrap(printable(session.message), self.width)
+            return [[("bold", line)] for line in [*[""] * count, *lines][-count - 1 :]]
         if (look := session.shown) is None:
             return []
         warnings = wrap(printable(" ".join(look.warnings)), self.width - 5, "! ", "  ")
@@ -181,11 +184,15 @@ class Screen:
         grid = look.table(slice(cursor, cursor + 1))
         pairs = zip(grid.header, grid.rows[0], strict=True)
         cells = (
-            f"{name.removesuffix(' interval')} {cell}".strip()
+            printable(f"{name.removesuffix(' interval')} {cell}").strip()
             for i, (name, cell) in enumerate(pairs)
             if i not in grid.spare
         )
-        return printable("  ".join(cells))
+        return max(
+            (text for text in accumulate(cells, "{}  {}".format) if len(text) <= self.width),
+            key=len,
+            default="",
+        )
 
     def _set(self, blocks: Iterable[Block], width: int) -> list[ScreenRow]:
         lines = (line for part in typeset(blocks, Page(width, True, self.unicode)) for line in part)

@@ -59,6 +59,8 @@ class Fits(Subject[FitRequest]):
             Dial("c", "curve", self._curve(choices)),
             Dial("m", "method", self._method(choices)),
         ]
+        held = ",".join(f"{name}={value:g}" for name, value in choices.fixed.items())
+        dials += [Dial("", "fixed", held or "nothing")] * bool(self.start.fixed)
         pool = Dial("o", "pool", ",".join(choices.pool) or "none")
         return dials + [pool] * (len(self.pools()) > 1 and not choices.of_deaths)
 

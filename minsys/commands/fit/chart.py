@@ -70,8 +70,7 @@ def _schedules(run: FittedTable) -> Iterator[Chart]:
             ages, observed, residuals = _by_cell(run, view, ages, fitted)
         traces = [
             Trace("band", x, lower, f"{run.request.level:g}% band", curve + reach),
-            Trace("line", x, curve, view.fits.curve.name),
-            *_rivals(run, view, x),
+            *_curves(run, view, x),
             Trace("points", ages, observed, "observed"),
         ]
         scaled = np.isfinite(variance).any()
@@ -85,13 +84,15 @@ def _schedules(run: FittedTable) -> Iterator[Chart]:
         )
 
 
-def _rivals(run: FittedTable, view: FitView, x: Floats) -> Iterator[Trace]:
-    """The other curves that were named."""
-    for fits in run.choice.candidates:
-        if fits is not view.fits and fits.curve.name in run.request.curves:
-            yield Trace(
-                "line", x, fits.take(np.array([view.index])).rates(x)[0][0], fits.curve.name
-            )
+def _curves(run: FittedTable, view: FitView, x: Floats) -> list[Trace]:
+    """The chosen curve and the others that were named, in the same order for every schedule."""
+    candidates, named = run.choice.candidates, run.request.curves
+    shown = [fits for fits in candidates if fits is view.fits or fits.curve.name in named]
+    return [
+        Trace("line", x, fits.take(np.array([view.index])).rates(x)[0][0], fits.curve.name + mark)
+        for fits in shown
+        for mark in [", chosen" * (fits is view.fits and len(shown) > 1)]
+    ]
 
 
 def _by_cell(

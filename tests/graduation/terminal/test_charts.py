@@ -61,5 +61,11 @@ def test_curves_and_series_in_one_picture(tmp_path):
     run(*line.split(), tmp_path / "a.svg", "--curve", "gamma", "--curve", "beta", cwd=SAMPLES)
     run(*line.split(), tmp_path / "b.svg", "--overlay", cwd=SAMPLES)
     curves, years = ((tmp_path / name).read_text() for name in ("a.svg", "b.svg"))
-    assert curves.count(">gamma<") == curves.count(">beta<") == 2
+    assert curves.count(">gamma") == curves.count(">beta") == curves.count(", chosen<") == 2
     assert ">year 2010<" in years and ">year 2011<" in years and years.count(">rate<") == 1
+
+
+def test_the_zero_line_of_a_low_panel_is_labelled_zero():
+    panel = Panel("y", [Trace("points", X[:2], np.array([-2.9, 5.0]))], zero_line=True)
+    lines = chart_lines(Chart("", "x", [panel]), Page(80, True, False), False, rows=5)
+    assert [line.split("+")[0].strip() for line in lines if "---" in line] == ["0"]
