@@ -33,9 +33,9 @@ _PURPOSES = {
 class DataTable(Result):
     """The series of a table. Series i has the labels `groups[i]`, and is row i of every array.
 
-    `x` (n,) holds every x of the table and of its gaps, of a group the first age; `y`, `events`, `exposure`
-    and `weights` are (series, n), with NaN where a series has no value, or None. `notes` say how
-    the table was understood, and `warnings` what may be wrong with it.
+    `x` (n,) holds every x of the table and of its gaps, of a group the first age. `y`, `events`,
+    `exposure` and `weights` are (series, n), with NaN where a series has no value, or None.
+    `notes` say how the table was understood, and `warnings` what may be wrong with it.
 
     Its table has a row for each series and x that was read.
     """

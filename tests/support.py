@@ -5,11 +5,14 @@ import os
 import subprocess
 import sys
 import time
+from functools import cache
 from pathlib import Path
 
 import pexpect
 import pyte
 import pytest
+
+from tests.launcher import TIMEOUT, Launcher
 
 ROOT = Path(__file__).resolve().parent.parent
 SAMPLES = ROOT / "sample_data"
@@ -32,20 +35,26 @@ def environment(**changes):
     return inherited | fixed | changes
 
 
+@cache
+def _launcher():
+    return Launcher(environment())
+
+
 def run(program, *arguments, stdin="", cwd=None, status=0, env=None):
     """Run a program as a process, and check its exit status and that it shows no traceback."""
-    done = subprocess.run(
-        [sys.executable, "-m", program, *map(str, arguments)],
-        input=stdin if isinstance(stdin, bytes) else stdin.encode(),
-        capture_output=True,
-        cwd=cwd,
-        env=environment(**(env or {})),
-        timeout=300,
+    words, fed = (
+        [program, *map(str, arguments)],
+        stdin if isinstance(stdin, bytes) else stdin.encode(),
     )
+    if env or sys.platform != "linux":
+        options = {"capture_output": True, "env": environment(**(env or {})), "timeout": TIMEOUT}
+        done = subprocess.run([sys.executable, "-m", *words], input=fed, cwd=cwd, **options)
+    else:
+        done = _launcher().run(words, fed, cwd)
     done.stdout, done.stderr = done.stdout.decode(), done.stderr.decode()
     assert "Traceback" not in done.stderr, done.stderr
     assert "Warning:" not in done.stderr, done.stderr
-    assert done.returncode == status, done.stderr
+    assert status in (None, done.returncode), done.stderr
     return done
 
 
@@ -61,7 +70,7 @@ class Terminal:
 
     def __init__(self, program, *arguments, cwd=None, columns=80, rows=400, env=None):
         self.screen = pyte.Screen(columns, rows)
-        self.raw = b""
+        self.raw, self._shown = b"", (0, "")
         self._stream = pyte.ByteStream(self.screen)
         self._child = pexpect.spawn(
             sys.executable,
@@ -70,6 +79,7 @@ class Terminal:
             env=environment(**(env or {})),
             dimensions=(rows, columns),
         )
+        self._child.delaybeforesend = None
 
     def __enter__(self):
         return self
@@ -79,7 +89,11 @@ class Terminal:
 
     @property
     def text(self):
-        return "\n".join(line.rstrip() for line in self.screen.display).rstrip()
+        # The emulator takes long over a tall screen, so it is asked only after new output.
+        if self._shown[0] != len(self.raw):
+            lines = (line.rstrip() for line in self.screen.display)
+            self._shown = len(self.raw), "\n".join(lines).rstrip()
+        return self._shown[1]
 
     def send(self, keys):
         self._child.send(keys)

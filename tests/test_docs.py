@@ -13,7 +13,7 @@ import pytest
 
 import glid.cli
 import minsys.cli
-from tests.support import ROOT, SAMPLES, Terminal, environment
+from tests.support import ROOT, SAMPLES, Terminal, environment, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -35,6 +35,10 @@ def shell(tmp_path):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
 
     def shell(command):
+        if plain := re.fullmatch(r"(?:\./run )?((?:glid|minsys) [^|<>$#;&]*)", command):
+            done = run(*shlex.split(plain[1]), cwd=tmp_path, status=None)
+            done.stdout = done.stderr + done.stdout
+            return done
         done = subprocess.run(
             ["sh", "-c", command],
             cwd=tmp_path,
@@ -81,7 +85,7 @@ def test_python_examples_run(page, shell, tmp_path):
 
 
 def assert_explores(command, folder):
-    with Terminal(*shlex.split(command), cwd=folder, rows=24) as terminal:
+    with Terminal(*shlex.split(command, comments=True), cwd=folder, rows=24) as terminal:
         terminal.wait_for("residual")
         terminal.send("q")
         assert terminal.finish() == 0

@@ -64,7 +64,9 @@ def test_arima(panels):
     series, _, correlations = panels(glid.cli, "arima", VALUES, *options)
     fit = fit_arima(np.log(Y), (1, 1, 0))
     assert_allclose(band(series, "80% interval")[1], np.exp(fit.forecast(4).interval(0.8)))
-    assert_allclose(band(correlations, "2 se")[1], np.outer([-2, 2], fit.check_residuals().se))
+    assert_allclose(
+        band(correlations, "2 standard errors")[1], np.outer([-2, 2], fit.check_residuals().se)
+    )
 
 
 def test_fit_and_its_residuals(panels):

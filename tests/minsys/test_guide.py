@@ -7,7 +7,7 @@ from tests.support import SAMPLES, Terminal, run_json
 
 
 def test_the_guide_ends_with_a_command_that_repeats_its_fit():
-    with Terminal("minsys", cwd=SAMPLES, columns=120) as terminal:
+    with Terminal("minsys", cwd=SAMPLES, columns=120, rows=160) as terminal:
         terminal.reply("Which file", "?")
         terminal.reply("A table of ages", "missing.csv")
         terminal.reply("no such file", "alvsbyn_fertility.csv")
@@ -29,7 +29,7 @@ def repeated(screen):
 
 
 def test_going_back_summing_saving_and_exploring(tmp_path):
-    with Terminal("minsys", cwd=tmp_path, columns=200) as terminal:
+    with Terminal("minsys", cwd=tmp_path, columns=160, rows=120) as terminal:
         terminal.reply("Which file", "back")
         terminal.reply("the first question", str(SAMPLES / "alvsbyn_fertility.csv"))
         terminal.reply("Borrow strength", "year")

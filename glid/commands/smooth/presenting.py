@@ -52,10 +52,11 @@ def presented(
 
     def blocks() -> Iterator[Block]:
         for outcome in watched():
-            if not brief:
-                yield from report(outcome, request, table, y_name, output.at_terminal)
-            if listed and details and isinstance(outcome, Smoothed):
-                yield from (Text(text, "warning") for text in outcome.warnings)
+            yield from () if brief else report(outcome, request, table, y_name, output.at_terminal)
+            doubts = (
+                outcome.warnings if listed and details and isinstance(outcome, Smoothed) else ()
+            )
+            yield from (Text(text, "warning") for text in doubts)
         if listed:
             yield from (Text(text, "quiet") for text in remarks.hints() if brief)
             yield overview.overview(glances)

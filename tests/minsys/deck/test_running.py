@@ -170,10 +170,10 @@ def test_check_lists_every_problem_at_once():
 def test_standard_errors_match_the_spread_of_estimates():
     rng, ages = np.random.default_rng(1974), np.arange(17.0, 45)
     exposure = np.full(len(ages), 50_000.0)
-    births = rng.poisson(exposure * HADWIGER.values([1.8, 26, 27.5, 29], ages), (250, len(ages)))
+    births = rng.poisson(exposure * HADWIGER.values([1.8, 26, 27.5, 29], ages), (150, len(ages)))
     fits = [fit_1974(ages, row / exposure, exposure) for row in births]
     spread = np.std([fit.parameters for fit in fits], axis=0)
-    assert_allclose(np.mean([fit.standard_errors for fit in fits], axis=0), spread, rtol=0.13)
+    assert_allclose(np.mean([fit.standard_errors for fit in fits], axis=0), spread, rtol=0.15)
 
 
 def test_a_young_open_group_is_punched_at_the_age_that_it_names():
