@@ -23,7 +23,7 @@ def autocorrelations(series: Floats, lags: int) -> Floats:
     """About the mean, at lags 1 to `lags`; zero where the series is too short or constant."""
     centred = series - series.mean()
     products = [centred[lag:] @ centred[:-lag] for lag in range(1, lags + 1)]
-    return np.array(products, dtype=float) / (centred @ centred or 1.0)
+    return np.asarray(np.array(products, dtype=float) / (centred @ centred or 1.0))
 
 
 def preliminary_estimates(correlations: Floats, orders: ArimaOrders) -> Preliminary:

@@ -6,6 +6,7 @@ from functools import cached_property
 from itertools import accumulate, pairwise, product
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from graduation.arrays import Floats, Ints
 
@@ -92,8 +93,8 @@ class Variances:
     guesses: Floats
 
     @classmethod
-    def of(cls, fixed: Floats, pieces: Sequence[tuple[float, Floats]]) -> "Variances":
-        used = [(guess, piece) for guess, piece in pieces if piece.any()]
+    def of(cls, fixed: Floats, pieces: Sequence[tuple[float, ArrayLike]]) -> "Variances":
+        used = [(guess, piece) for guess, piece in pieces if np.any(piece)]
         shapes = np.array([piece for _, piece in used], dtype=float).reshape(len(used), len(fixed))
         return cls(fixed + 1e-12, shapes, np.array([guess for guess, _ in used]))
 

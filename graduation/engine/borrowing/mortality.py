@@ -43,7 +43,7 @@ def human_shape(ages: Floats) -> Floats:
 
 def _adulthood(ages: Floats) -> Floats:
     """From 0 in childhood to 1 by the age of 20."""
-    return 1 / (1 + np.exp((16 - ages) / 1.15))
+    return np.asarray(1 / (1 + np.exp((16 - ages) / 1.15)))
 
 
 def _youth(ages: Floats, peak: float, width: float) -> Floats:

@@ -129,24 +129,32 @@ class Births:
             Remark.NO_EVENTS: good & ~self.counts.events.any(axis=1),
         }
         verdicts = {CovarianceStatus.NOT_COMPUTED: ~good, CovarianceStatus.NO_RESIDUALS: blind}
-        measured = (
-            measures.minimum,
-            measures.deviance,
-            np.maximum(used - count, 0),
-            measures.dispersion,
+
+        def of_good(array: Floats) -> Floats:
+            return np.where(good, array, np.nan)
+
+        return CurveFits(
+            curve=FLEXIBLE,
+            method=method,
+            status=status,
+            covariance_status=np.select(
+                list(verdicts.values()), list(verdicts), CovarianceStatus.TRUSTWORTHY
+            ),
+            remarks=np.sum([int(remark) * where for remark, where in remarks.items()], axis=0),
+            parameters=np.empty((len(good), 0)),
+            covariance=np.empty((len(good), 0, 0)),
+            minimum=of_good(measures.minimum),
+            deviance=of_good(measures.deviance),
+            df=of_good(np.maximum(used - count, 0)),
+            dispersion=of_good(measures.dispersion),
+            aic=of_good(measures.aic(method, used, count)),
+            ages_used=ages_used(schedules, schedules.observed),
+            total=of_good(total),
+            total_se=of_good(errors[0]),
+            mean_age=of_good(mean),
+            mean_age_se=of_good(errors[1]),
+            _table=RateTable(self.ages, np.where(good[:, None], [rates, variances], np.nan)),
         )
-        arrays = [
-            status,
-            np.select(list(verdicts.values()), list(verdicts), CovarianceStatus.TRUSTWORTHY),
-            np.sum([int(remark) * where for remark, where in remarks.items()], axis=0),
-            np.empty((len(good), 0)),
-            np.empty((len(good), 0, 0)),
-            *(np.where(good, a, np.nan) for a in (*measured, measures.aic(method, used, count))),
-            ages_used(schedules, schedules.observed),
-            *(np.where(good, a, np.nan) for a in (total, errors[0], mean, errors[1])),
-        ]
-        table = RateTable(self.ages, np.where(good[:, None], [rates, variances], np.nan))
-        return replace(CurveFits(FLEXIBLE, method, *arrays), _table=table)
 
 
 def fit_flexible(schedules: Schedules, advance: Callable[[int], None] | None) -> CurveFits:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -88,21 +87,26 @@ def _fit(model: CurveSetup, x: Floats, y: Floats, w: Floats) -> CurveFits:
             covariance, verdict = root @ root.T * minimum / df, CovarianceStatus.TRUSTWORTHY
         aic = len(x) * np.log(np.divide(minimum, len(x))) + 2 * model.free_count
     span = [x.min(), x.max()] if len(x) else [np.nan] * 2
-    row = (
-        status,
-        verdict,
-        0,
-        parameters,
-        covariance,
-        minimum,
-        np.nan,
-        float(df),
-        np.nan,
-        aic,
-        span,
+    return CurveFits(
+        curve=model.curve,
+        method="ols",
+        status=np.array([status]),
+        covariance_status=np.array([verdict]),
+        remarks=np.array([0]),
+        parameters=np.array([parameters]),
+        covariance=np.array([covariance]),
+        minimum=np.array([minimum]),
+        deviance=np.array([np.nan]),
+        df=np.array([float(df)]),
+        dispersion=np.array([np.nan]),
+        aic=np.array([aic]),
+        ages_used=np.array([span]),
+        total=np.array([np.nan]),
+        total_se=np.array([np.nan]),
+        mean_age=np.array([np.nan]),
+        mean_age_se=np.array([np.nan]),
+        _points=np.array([x, y, w]),
     )
-    arrays: list[Any] = [np.array([item]) for item in (*row, *[np.nan] * 4)]
-    return CurveFits(model.curve, "ols", *arrays, _points=np.array([x, y, w]))  # type: ignore[misc]
 
 
 def _search(model: CurveSetup, x: Floats, y: Floats, w: Floats) -> tuple[Minima, Floats | None]:

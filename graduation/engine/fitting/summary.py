@@ -79,17 +79,31 @@ def summarise(
         Remark.OVERDISPERSED: good & ~scaled & measures.overdispersed,
         Remark.SCALED: good & scaled,
     }
-    aic = measures.aic(method, df + counts, counts)
-    numbers = (p, covariance, measures.minimum, measures.deviance, df, measures.dispersion, aic)
-    arrays = [
-        status,
-        np.select(list(verdicts.values()), list(verdicts), CovarianceStatus.TRUSTWORTHY),
-        np.sum([int(remark) * where for remark, where in remarks.items()], axis=0),
-        *(np.moveaxis(np.where(good, array, np.nan), -1, 0) for array in numbers),
-        ages_used(schedules, used.T),
-        *(np.where(good, array, np.nan) for array in (total, total_se, mean_age, mean_age_se)),
-    ]
-    return CurveFits(problem.curve, method, *arrays)
+
+    def of_good(array: Floats) -> Floats:
+        return np.moveaxis(np.where(good, array, np.nan), -1, 0)
+
+    return CurveFits(
+        curve=problem.curve,
+        method=method,
+        status=status,
+        covariance_status=np.select(
+            list(verdicts.values()), list(verdicts), CovarianceStatus.TRUSTWORTHY
+        ),
+        remarks=np.sum([int(remark) * where for remark, where in remarks.items()], axis=0),
+        parameters=of_good(p),
+        covariance=of_good(covariance),
+        minimum=of_good(measures.minimum),
+        deviance=of_good(measures.deviance),
+        df=of_good(df),
+        dispersion=of_good(measures.dispersion),
+        aic=of_good(measures.aic(method, df + counts, counts)),
+        ages_used=ages_used(schedules, used.T),
+        total=of_good(total),
+        total_se=of_good(total_se),
+        mean_age=of_good(mean_age),
+        mean_age_se=of_good(mean_age_se),
+    )
 
 
 def _at_estimates(

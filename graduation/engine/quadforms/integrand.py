@@ -44,7 +44,7 @@ def tilted(ratio: CanonicalRatio, log_t: Floats, highest: int) -> Tilted:
 
     in_b = 2 * t * np.sqrt(_form(ratio.b_rounding**2, variances))
     shift = (variances * ratio.mean**2) @ (ratio.eigenvalues > 0)
-    rounding = np.outer(2 * in_b + 2 * ratio.cov_rounding + 16 * EPSILON, orders + 1)
+    rounding: Floats = np.outer(2 * in_b + 2 * ratio.cov_rounding + 16 * EPSILON, orders + 1)
     rounding += (in_b * shift + ratio.cov_rounding * np.abs(log_mass))[:, None]
     rounding += 2 * EPSILON * (np.abs(np.outer(log_t, orders)) + np.abs(log_mass)[:, None])
     return Tilted(variances, numerator_size, factor_size, log_envelope, rounding)

@@ -68,7 +68,7 @@ class PenaltyStack:
     def __init__(self, penalties: Sequence[Penalty], smoothings: Sequence[float]) -> None:
         self.order, self.smoothings = penalties[0].order, np.array(smoothings, dtype=float)
         self.shape = len(penalties), len(penalties[0].stiffness)
-        self._column = self.smoothings[:, None]
+        self._column: Floats = self.smoothings[:, None]
         self._joined = penalties[0] if len(penalties) == 1 else _end_to_end(penalties)
         self._bands = self._joined.bands.T.reshape(len(penalties), -1)
 

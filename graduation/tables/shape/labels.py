@@ -93,7 +93,8 @@ def _is_dated(label: str) -> bool:
 def ranks_of(values: Floats | Ints) -> Ints:
     """Each value's place among the distinct ones."""
     if values.dtype.kind == "i" and len(values) and values.max() <= 4 * len(values):
-        return (np.cumsum(np.bincount(values) > 0) - 1)[values]
+        whole = values.astype(np.int64, copy=False)
+        return (np.cumsum(np.bincount(whole) > 0) - 1)[whole]
     return np.searchsorted(np.unique(values), values)
 
 
