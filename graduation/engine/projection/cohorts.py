@@ -1,7 +1,8 @@
 """The rest of cohorts that are still having children, from the cohorts just before them.
 
 Each age's recent trend goes on for some years, and then stops, much as in Myrskylä, Goldstein and
-Cheng (2013). Ours is damped, and taken on the roots of the rates.
+Cheng (2013). Ours is damped, and taken on the roots of the rates. What all ages have in common
+is a swing of the times more often than a trend, and only part of it is carried on.
 """
 
 from __future__ import annotations
@@ -12,18 +13,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from graduation.arrays import Bools, Floats
+from graduation.engine.borrowing.counts import implied_size
 from graduation.engine.fitting import Schedules
 from graduation.engine.inputs import normal_quantile, row
 from graduation.engine.results import Result, result
 from graduation.errors import InputError
 
 YOUNGEST_COMPLETED = 25
-_RECENT, _TREND_YEARS, _DAMPING = 5, 6, 0.9
+_RECENT, _TREND_YEARS, _DAMPING, _COMMON_KEPT = 5, 10, 0.9, 0.6
 _FIRST_AGE, _LAST_AGE = 17, 44
 # By the last age seen: the standard deviation of what is to come, as a share of it.
 _AGES, _SHARES = (25, 30, 35, 40), (0.30, 0.28, 0.24, 0.16)
 # A yearly change is about this share of a rate; chance is judged against it.
-_USUAL_CHANGE = 0.04
+_USUAL_CHANGE = 0.06
 
 
 @result
@@ -124,21 +126,30 @@ def complete_cohorts(
 
 def _carried(born: Floats, schedules: Schedules, seen: Bools) -> tuple[Floats, Floats]:
     """Each age's rate in the cohorts after the last to reach it, and the variance of chance."""
-    carried, chance = np.full((2, *seen.shape), np.nan)
+    exposure = _exposure(schedules, seen)
+    latest, root, level, slope, noise = np.full((5, seen.shape[1]), np.nan)
     for age in np.flatnonzero(seen.any(axis=0)):
         rows = np.flatnonzero(seen[:, age])[-_RECENT:]
         x, y = born[rows] - born[rows].mean(), np.sqrt(schedules.rates[rows, age])
-        noise = 0.0 if schedules.exposure is None else 0.25 / schedules.exposure[rows, age].mean()
+        latest[age], root[age] = born[rows[-1]], np.sqrt(np.mean(y**2))
+        noise[age] = 0.25 / exposure[rows, age].mean()
         signal, squares = (_USUAL_CHANGE / 2 * y.mean()) ** 2 + 1e-30, max(x @ x, 1e-9)
         # Among few births the slope is mostly chance, and the last rate no better than the mean.
-        slope = x @ y / squares * signal / (signal + noise / squares)
-        mean = np.sqrt(np.mean(y**2))
-        line = mean + slope * x[-1]
-        level = line + (y[-1] - line) * signal / (signal + noise)
-        later = born > born[rows[-1]]
-        years = (born[later] - born[rows[-1]]).clip(max=_TREND_YEARS)
-        change = slope * _DAMPING * (1 - _DAMPING**years) / (1 - _DAMPING)
-        carried[later, age] = np.maximum(level + change, 0) ** 2
-        # Chance is in the estimate, and once more in the births to come.
-        chance[later, age] = 8 * noise * mean**2
-    return carried, chance
+        slope[age] = x @ y / squares * signal / (signal + noise[age] / squares)
+        line = root[age] + slope[age] * x[-1]
+        level[age] = line + (y[-1] - line) * signal / (signal + noise[age])
+    common = np.nansum(slope * root) / max(np.nansum(root**2), 1e-30)
+    slope -= (1 - _COMMON_KEPT) * common * root
+    years = np.where(born[:, None] > latest, born[:, None] - latest, np.nan).clip(max=_TREND_YEARS)
+    change = slope * _DAMPING * (1 - _DAMPING**years) / (1 - _DAMPING)
+    # Chance is in the estimate, and once more in the births to come.
+    return np.maximum(level + change, 0) ** 2, np.where(years > 0, 8 * noise * root**2, np.nan)
+
+
+def _exposure(schedules: Schedules, seen: Bools) -> Floats:
+    """For rates alone, that implied by the roughness of the latest long schedules."""
+    if schedules.exposure is not None:
+        return schedules.exposure
+    lengths = seen.sum(axis=1)
+    rates = np.where(seen, schedules.rates, np.nan)[lengths >= lengths.max() / 2][-4 * _RECENT :]
+    return np.full(seen.shape, np.median(implied_size(rates, np.ones(seen.shape[1]))))

@@ -77,6 +77,26 @@ def test_cohorts_keep_what_was_observed_and_follow_the_trend():
     )
 
 
+def test_limits_of_a_small_regions_cohorts_allow_for_chance_without_exposures():
+    rng, born, covered = np.random.default_rng(3), np.arange(1955, 1998), []
+    truth = np.tile(0.14 * np.exp(-(((AGES - 29) / 7) ** 2)), (len(born), 1))
+    seen, (row,) = born[:, None] + AGES <= 2020, np.flatnonzero(born == 1980)
+    for _ in range(200):
+        rates = rng.poisson(truth * 500) / 500
+        done = complete_cohorts(born, Schedules.of(AGES, np.where(seen, rates, np.nan)))
+        covered.append(done.total[row, 1] <= rates[row].sum() <= done.total[row, 2])
+    assert 0.92 <= np.mean(covered) < 1
+
+
+def test_a_fall_at_all_ages_alike_is_carried_on_only_in_part():
+    born = np.arange(1955, 2006)
+    years = born[:, None] + AGES
+    rates = 0.14 * np.exp(-(((AGES - 29) / 7) ** 2)) * (1 - 0.01 * (years - 2020)) ** 2
+    done = complete_cohorts(born, Schedules.of(AGES, np.where(years <= 2020, rates, np.nan)))
+    now, next_year = done.rates[0, np.isin(born, (1989, 1990)), 31 - 15]
+    assert np.sqrt(next_year / now) == pytest.approx(1 - 0.01 * 0.6 * 0.9, abs=1e-4)
+
+
 def test_gamma_parameters_are_never_read_as_hadwigers():
     fits = fit_schedules(schedules(), "gamma")
     future = project_curves(YEARS, fits, 1)
