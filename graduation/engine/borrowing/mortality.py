@@ -130,7 +130,7 @@ def _around_standard(first: float, count: int) -> tuple[Prior, ...]:
     """Near it; far from it; and like it at quite another level."""
     ages = np.linspace(first, first + count - 1, count)
     return (
-        *_around(0 * ages, ages, 3.0, (0.08, 0.2, 0.3, 0.12), 0.6, _BENDS),
+        *_around(0 * ages, ages, 3.0, (0.1, 0.13, 0.1, 0.1), 0.8, _BENDS),
         *_around(0 * ages, ages, 0.5, (0.13, 0.4, 0.8, 0.38), 1.0, _FEW_BENDS),
         *_around(0 * ages, ages, 0.2, (2.0, 0.4, 0.3, 0.1), 0.6, _FEW_BENDS[1:3]),
     )
