@@ -55,7 +55,8 @@ def pooled_model(counts: Counts, ages: Floats, years: Floats) -> Model:
         quick, slow = (range(min(len(years), int(n * drifts))) for n in (2, 1))
         layer = Layer(time, [(range(2), quick), (range(2, own), slow)])
         regional = layer, _regional_variances(layer, np.ptp(years) / 30)
-    variances = _common_variances(common, np.ptp(years) / 30)
+    told = int(counts.seen.sum(axis=-1).max()) if len(counts.groups) else shared
+    variances = _common_variances(common, np.ptp(years) / 30, told)
     return Model(shape, rod_modes(ages, masses)[:, :shared], (common, variances), regional, 1e-4)
 
 
@@ -63,8 +64,11 @@ def _modes_for(births: float) -> int:
     return int(np.clip(5 * (births / 100) ** 0.16, 5, 16))
 
 
-def _common_variances(layer: Layer, generations: float) -> Variances:
-    """Each mode of age has a random walk and a smoother wandering, all its own."""
+def _common_variances(layer: Layer, generations: float, told: int) -> Variances:
+    """Each mode of age has a random walk and a smoother wandering, all its own.
+
+    Age groups tell only the first `told` modes; for the rest the overall shape must be trusted.
+    """
     age, time = layer.pairs
     waves = np.maximum(time - 0.5, 1)
     pieces = [
@@ -75,7 +79,7 @@ def _common_variances(layer: Layer, generations: float) -> Variances:
         for mode in range(layer.age_modes)
         for order in (1, 2)
     ]
-    return Variances.of((time == 0) * (age + 1.0) ** -2, pieces)
+    return Variances.of((time == 0) * np.where(age < told, 1, 0.01) / (age + 1.0) ** 2, pieces)
 
 
 def _regional_variances(layer: Layer, generations: float) -> Variances:

@@ -13,6 +13,7 @@ from graduation.engine.borrowing.counts import Local
 @dataclass(frozen=True)
 class Posterior:
     """Normal log rates (m, ages), with the covariance B C B' + diag(own). C is `covariance`.
+    All ages of a group have one more error in common, of the variance `shared` (m, groups).
 
     Where a cell's own noise takes up the error of the smooth part, B is less than the `basis`
     ((ages, k), or one for each schedule): a single age has only the share `kept` of it, and the
@@ -26,6 +27,7 @@ class Posterior:
     groups: Floats
     taken: Floats
     own: Floats
+    shared: Floats
     parameters: Floats
     doubt: Floats | None = None
     """(m, ages): the standard deviations of one more error, which the model does not see."""
@@ -35,6 +37,7 @@ class Posterior:
         """From the smooth log rates, and the covariance of their coefficients."""
         counts, slopes, ages = local.counts, local.slopes(basis), logs.shape[-1]
         free = local.trust / (1 + local.trust)
+        grouped = counts.seen[:, ages:] @ counts.groups
         leverages = local.weights * slopes.variances(covariance)
         return cls(
             logs + counts.by_age(local.own),
@@ -43,7 +46,8 @@ class Posterior:
             1 - free[:, :ages],
             counts.groups,
             free[:, ages:, None] * slopes.wide,
-            local.noise * (1 - counts.by_age(free)),
+            local.noise * (1 - counts.by_age(free)) * (grouped == 0),
+            local.noise * (1 - free[:, ages:]) * counts.seen[:, ages:],
             (free + (1 - free) * leverages).sum(axis=-1),
         )
 
@@ -52,9 +56,8 @@ class Posterior:
         """With a covariance of the log rates themselves."""
         count, ages = logs.shape
         groups, taken = np.zeros((0, ages)), np.zeros((count, 0, ages))
-        return cls(
-            logs, np.eye(ages), covariance, np.ones_like(logs), groups, taken, own, parameters
-        )
+        kept, shared = np.ones_like(logs), np.zeros((count, 0))
+        return cls(logs, np.eye(ages), covariance, kept, groups, taken, own, shared, parameters)
 
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
@@ -66,7 +69,7 @@ class Posterior:
 
     @property
     def _by_schedule(self) -> list[str]:
-        names = ["logs", "covariance", "kept", "taken", "own", "parameters"]
+        names = ["logs", "covariance", "kept", "taken", "own", "shared", "parameters"]
         return names + ["basis"] * (self.basis.ndim == 3) + ["doubt"] * (self.doubt is not None)
 
     def take(self, rows: Any) -> Self:
@@ -81,15 +84,15 @@ class Posterior:
     @property
     def variances(self) -> Floats:
         spread = self.spread
-        own = self.own if self.doubt is None else self.own + self.doubt**2
+        own = self.own + self.shared @ self.groups + (0 if self.doubt is None else self.doubt**2)
         return np.asarray(((spread @ self.covariance) * spread).sum(axis=-1) + own)
 
     def covariance_of(self, gradients: Floats) -> Floats:
         """(m, q, q), of the q figures whose gradients by the log rates are (m, q, ages)."""
-        along = (
-            gradients * self.kept[:, None]
-        ) @ self.basis - gradients @ self.groups.T @ self.taken
+        by_group = gradients @ self.groups.T
+        along = (gradients * self.kept[:, None]) @ self.basis - by_group @ self.taken
         own = (gradients * self.own[:, None]) @ gradients.mT
+        own += (by_group * self.shared[:, None]) @ by_group.mT
         if self.doubt is not None:
             unseen = gradients @ self.doubt[..., None]
             own += unseen @ unseen.mT

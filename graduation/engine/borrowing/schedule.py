@@ -63,6 +63,8 @@ def fit_each(counts: Counts, priors: Sequence[Prior]) -> Averaged:
             one = Posterior.at(local, fit.logs[rows], prior.factor, inverse)
             weight, spread = share[rows, None], one.spread
             covariance[rows] += spread @ (weight[..., None] * inverse) @ spread.mT
+            if len(one.groups):
+                covariance[rows] += one.groups.T * (weight * one.shared)[:, None] @ one.groups
             logs[rows] += weight * one.logs
             own[rows] += weight * one.own
             parameters[rows] += share[rows] * one.parameters

@@ -104,9 +104,9 @@ class Births:
         inside = rates * ~((self.ages < first - 0.5) | (self.ages > last + 0.5))
         total = inside.sum(axis=1)
         mean = inside @ self.ages / total
-        gradients = np.stack(
-            [inside, inside * (self.ages - mean[:, None]) / total[:, None]], axis=1
-        )
+        # The posterior knows a group's total only as the sum of its own rates, not of split ones.
+        own = np.exp(posterior.logs) * (inside > 0)
+        gradients = np.stack([own, own * (self.ages - mean[:, None]) / total[:, None]], axis=1)
         errors = np.sqrt(np.einsum("mqq->qm", posterior.covariance_of(gradients)))
         variances = posterior.variances * rates**2
         fitted = schedules._cells_on(self.ages) @ rates.T / schedules.widths[:, None]

@@ -136,7 +136,7 @@ class Measures:
         if schedules.exposure is None:
             return cls(dot(problem.weights, squares), missing, missing, np.isfinite(missing))
         exposure = np.where(schedules.observed, schedules.exposure, 0.0).T
-        poisson = deviance(problem.y, fitted, exposure)
+        poisson = np.maximum(deviance(problem.y, fitted, exposure), 0.0)
         # One birth where a thousandth is expected would swamp Pearson's statistic.
         counted = exposure * fitted >= 1
         df = counted.sum(axis=0) - counts

@@ -139,3 +139,15 @@ def test_births_with_no_chance_in_them_converge(women, regions):
     schedules = Schedules.of(AGES, np.tile(TWO_HUMPS, (len(year), 1)), exposure=women)
     fits = pool_fertility(schedules, regions=region, years=year)
     assert_allclose(fits.total, TWO_HUMPS.sum(), rtol=0.01)
+
+
+@pytest.mark.parametrize("pooled", [False, True])
+def test_many_births_in_groups_have_poissons_error_of_the_total(pooled):
+    rng, women = np.random.default_rng(0), 300_000
+    means = TWO_HUMPS.reshape(7, 5).mean(axis=1) * rng.lognormal(0, 0.04, (20, 7))
+    births = rng.poisson(women * means)
+    data = Schedules.of(AGES[::5], events=births, exposure=women, widths=5)
+    fits = pool_fertility(data, years=range(20)) if pooled else fit_schedules(data, "flexible")
+    assert_allclose(fits.total_se, 5 * np.sqrt(births.sum(axis=1)) / women, rtol=0.1)
+    rates, variances = fits.rates([27])
+    assert (np.sqrt(variances) < 0.06 * rates).all()
