@@ -27,14 +27,21 @@ def overlaid(charts: Sequence[Chart]) -> Chart:
     """Each in its own colour, and named by what its title does not share with the others'."""
     if len(charts) == 1:
         return charts[0]
-    parts = [chart.title.split(", ") for chart in charts]
+    title, names = _shared_and_own([chart.title for chart in charts])
+    panels = []
+    for place, alike in enumerate(zip(*(chart.panels for chart in charts), strict=False)):
+        common, own = _shared_and_own([panel.y_label for panel in alike])
+        labels = [", ".join(filter(None, pair)) for pair in zip(names, own, strict=True)]
+        limits = [laid_out(p)[1] for p in alike] if any(p.y_limits for p in alike) else []
+        joined = _joined(alike, labels if place == 0 or any(own) else None)
+        panels.append(replace(joined, y_label=common, y_limits=_span(limits)))
+    return replace(charts[0], title=title, panels=panels)
+
+
+def _shared_and_own(texts: list[str]) -> tuple[str, list[str]]:
+    parts = [text.split(", ") for text in texts]
     shared = [part for part in parts[0] if all(part in other for other in parts)]
-    names = [", ".join(part for part in own if part not in shared) for own in parts]
-    panels = [
-        _joined(alike, names if place == 0 else None)
-        for place, alike in enumerate(zip(*(chart.panels for chart in charts), strict=False))
-    ]
-    return replace(charts[0], title=", ".join(shared), panels=panels)
+    return ", ".join(shared), [", ".join(p for p in own if p not in shared) for own in parts]
 
 
 def _joined(panels: Sequence[Panel], names: list[str] | None) -> Panel:
@@ -54,6 +61,7 @@ def _joined(panels: Sequence[Panel], names: list[str] | None) -> Panel:
                 # Two fits of the same data show them once.
                 if any(np.array_equal(trace.y, y, equal_nan=True) for y in seen):
                     continue
+                own = replace(own, label=trace.label * bool(names and not seen))
                 seen.append(trace.y)
             traces.append(own)
     if len(seen) == 1:

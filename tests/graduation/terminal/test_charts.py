@@ -69,3 +69,14 @@ def test_the_zero_line_of_a_low_panel_is_labelled_zero():
     panel = Panel("y", [Trace("points", X[:2], np.array([-2.9, 5.0]))], zero_line=True)
     lines = chart_lines(Chart("", "x", [panel]), Page(80, True, False), False, rows=5)
     assert [line.split("+")[0].strip() for line in lines if "---" in line] == ["0"]
+
+
+def test_series_over_each_other_keep_their_own_ranges_and_years():
+    def own(name, year, size):
+        (panel,) = chart(name, size).panels
+        panel = Panel(f"rates, {year}", panel.traces, y_limits=(size, 20 * size))
+        return Chart(name, "x", [panel])
+
+    (panel,) = overlaid([own("FIN", 2011, 1), own("SWE", 2017, 3)]).panels
+    assert (panel.y_label, panel.y_limits) == ("rates", (1, 60))
+    assert [t.label for t in panel.traces if t.kind == "line"] == ["FIN, 2011", "SWE, 2017"]
