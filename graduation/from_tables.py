@@ -9,7 +9,7 @@ from graduation.engine.fitting import Schedules
 from graduation.engine.mortality.conventions import central_rates
 from graduation.engine.mortality.deaths import LAST_AGE
 from graduation.errors import InputError, LimitError
-from graduation.tables.series import SeriesSet
+from graduation.tables.series import YOUNGEST_OPEN, SeriesSet
 from graduation.tables.shape.labels import group_numbers, ranks_of
 
 MOST_CELLS = 40_000_000
@@ -53,11 +53,8 @@ def as_deaths(found: SeriesSet) -> SeriesSet:
     """With central rates in place of probabilities, and open groups that reach the end of life."""
     rows, last = found.rows, found.starts[1:] - 1
     is_open = rows.open_end > 0
-    if not is_open.any() and found.ends_in_open_group:
-        is_open[last] = True
-        found.account.note(
-            found.file, f"age {rows.x[last].max():g} is taken to hold all who are older."
-        )
+    if not is_open.any():
+        is_open[last] = _judged_open(found)
     rates = rows.y.copy()
     if found.of_probabilities:
         for series in found:
@@ -70,6 +67,17 @@ def as_deaths(found: SeriesSet) -> SeriesSet:
     return replace(
         found, rows=replace(rows, y=rates, width=widths, open_end=is_open.astype(np.int64))
     )
+
+
+def _judged_open(found: SeriesSet) -> bool:
+    account, oldest, is_open = found.account, found.rows.x.max(), found.ends_in_open_group
+    if account.last_age is None:
+        if len(found) > 1 and YOUNGEST_OPEN <= oldest < LAST_AGE:
+            account.last_age_judged = "open" if is_open else "closed"
+        if is_open:
+            text = f"age {oldest:g} is taken to hold all who are older"
+            account.note(found.file, f"{text}; --last-age closed says otherwise.")
+    return is_open
 
 
 def exposure_by_age(found: SeriesSet, indices: Ints) -> Floats | None:

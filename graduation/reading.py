@@ -99,7 +99,7 @@ def read_table(
     by, sum_over : column names, optional
     options : keywords
         The commands' other options for tables: x, y, events, exposure, weights, per,
-        exposure_unit, population_at, decimal, dash, dates, missing, encoding and sheet.
+        exposure_unit, population_at, last_age, decimal, dash, dates, missing, encoding and sheet.
 
     Returns
     -------

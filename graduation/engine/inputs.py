@@ -1,5 +1,6 @@
 """The one way in for a caller's arrays and levels."""
 
+from itertools import combinations, product
 from numbers import Real
 from statistics import NormalDist
 from typing import Any
@@ -49,6 +50,16 @@ def _cell(cell: Any) -> float:
 def _is_missing(cell: object) -> bool:
     # pandas is never imported, so its NA is known by name.
     return cell is None or cell is np.ma.masked or type(cell).__name__ == "NAType" or cell != cell
+
+
+def refuse_other_orders(*arrays: object) -> None:
+    """pandas pairs values by their labels, and we by their places, so the two must agree."""
+    axes = [getattr(array, "axes", ()) for array in arrays]
+    for ours, theirs in combinations(axes, 2):
+        for one, other in product(ours, theirs):
+            if len(one) == len(other) and not one.equals(other) and set(one) == set(other):
+                cause = "two pandas objects have the same labels in different orders."
+                raise InputError(cause, mend="Bring them into one order, as with sort_index().")
 
 
 def row(name: str, values: ArrayLike) -> Floats:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from graduation.tables.printable import listed
+from graduation.tables.request import LastAge
 
 Kind = Literal[
     "a life table",
@@ -34,6 +35,14 @@ class Account:
     # The columns that have no role, and those of them that serve as labels.
     spare: list[str] = field(default_factory=list)
     serving: set[str] = field(default_factory=set)
+    # Whether groups are known by one age each.
+    groups_inferred: bool = False
+    # What is known of the last age: the user's word, or closed where --where took older ones away.
+    last_age: LastAge | None = None
+    # What was judged of it from many series together, which one alone might not show.
+    last_age_judged: LastAge | None = None
+    # The column of labels that the numbers show to hold years of birth.
+    cohorts: str | None = None
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 

@@ -9,7 +9,7 @@ import numpy as np
 from graduation.arrays import Floats, Ints
 from graduation.errors import InputError
 from graduation.tables.cells.categories import is_total
-from graduation.tables.cells.dates import YEARS, years_in
+from graduation.tables.cells.dates import YEARS, years_of_labels
 from graduation.tables.cells.names import role_of
 from graduation.tables.cells.statements import names_cohorts
 from graduation.tables.printable import quoted
@@ -64,8 +64,7 @@ def years_of(found: SeriesSet, column: str) -> Floats:
     """Each series' year; of a run of years, the middle."""
     place = found.by.index(column)
     middles = {}
-    for label in found.labels_by_column[column]:
-        years = years_in(label)
+    for label, years in years_of_labels(found.labels_by_column[column]).items():
         if not years and not (label.isdecimal() and len(label) < 5):
             index = next(i for i, labels in enumerate(found.labels) if labels[place] == label)
             line = f"line {found.rows.line[found.starts[index]]}"
@@ -78,7 +77,7 @@ def years_of(found: SeriesSet, column: str) -> Floats:
 
 
 def cohort_column(found: SeriesSet) -> str | None:
-    return next((name for name in found.by if names_cohorts(name)), None)
+    return next((name for name in found.by if names_cohorts(name)), found.account.cohorts)
 
 
 @dataclass(frozen=True)

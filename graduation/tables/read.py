@@ -5,18 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from graduation.arrays import Ints
+from graduation.arrays import Bools, Ints
 from graduation.errors import InputError
 from graduation.tables.account import Account, Kind
 from graduation.tables.cells.statements import kind_of_rate
 from graduation.tables.formats.opening import open_table
-from graduation.tables.meaning import plausibility
+from graduation.tables.meaning import plausibility, survival
 from graduation.tables.meaning.contents import by_contents
 from graduation.tables.meaning.framing import read_frame
+from graduation.tables.meaning.lexis import with_cohorts_known
 from graduation.tables.meaning.one_table import from_one
 from graduation.tables.meaning.scale import per_person
 from graduation.tables.meaning.selection import Selection
 from graduation.tables.meaning.stocks import tell_of_counting
+from graduation.tables.meaning.zeros import with_zeros
 from graduation.tables.printable import counted, listed
 from graduation.tables.request import Progress, Purpose, TableRequest
 from graduation.tables.series import FinerExposures, Rows, SeriesSet
@@ -39,7 +41,7 @@ def read_series(
     """
     if request.files.count("-") > 1:
         raise InputError("standard input can be read only once.", mend="Name one of the files.")
-    account = Account()
+    account = Account(last_age=request.last_age)
     named = [name for name in (request.x, request.y, request.events, request.exposure) if name]
     opened = (
         open_table(path, request, account.notes, advance, (contents or {}).get(path))
@@ -51,10 +53,21 @@ def read_series(
         plausibility.refuse_unless_fertility(frame)
     if purpose.mortality:
         plausibility.refuse_births(frame)
-    frame = per_person(frame, request, purpose, account)
+    surviving = purpose.mortality and survival.of_survival(frame)
+    frame = frame if surviving else per_person(frame, request, purpose, account)
     frame, series = _in_series(frame, request, purpose, account)
+    if surviving:
+        frame = survival.as_dying(frame, series, account)
+    elif purpose.mortality:
+        frame = survival.with_central_exposure(frame, account)
+    elif purpose.fertility:
+        frame = with_cohorts_known(frame, account)
     frame, series = _with_values(frame, series, account)
-    faults = plausibility.faults_of(frame, series, purpose, account)
+    frame, faults = with_zeros(frame, series, request.notation, account)
+    _note_missing(frame, account)
+    faults = dict(
+        sorted((faults | plausibility.faults_of(frame, series, purpose, account)).items())
+    )
     if len(faults) > series[-1]:
         raise faults[0]
     _complete(account, frame, purpose, int(series[-1]) + 1)
@@ -62,7 +75,7 @@ def read_series(
 
 
 def _frame(tables: list[Table], request: TableRequest, purpose: Purpose, account: Account) -> Frame:
-    selection = Selection(request, purpose)
+    selection = Selection(request, purpose, account)
     tables = selection.at_once(tables)
     if len(tables) == 1 and purpose.takes_counts and not (request.y or request.events):
         tables = by_contents(tables[0], purpose, account)
@@ -101,7 +114,7 @@ def _in_series(
 
 def _with_values(frame: Frame, series: Ints, account: Account) -> tuple[Frame, Ints]:
     """Without the series that have no values at all."""
-    missing = np.isnan(frame.values[frame.main] + frame.values.get("exposure", 0))
+    missing = _missing(frame)
     if missing.all():
         mend = "Choose another column, or other rows."
         cause = f"every value of {frame.source.column} is missing"
@@ -120,19 +133,22 @@ def _with_values(frame: Frame, series: Ints, account: Account) -> tuple[Frame, I
         empty = counted(len(titles), "series", "series")
         account.note(frame.file, f"{empty} with no values at all left out ({listed(titles, 4)}).")
         kept = valued[series]
-        frame, series, missing = (
-            frame.keep(kept),
-            (np.cumsum(valued) - 1)[series[kept]],
-            missing[kept],
-        )
-    if missing.any():
+        frame, series = frame.keep(kept), (np.cumsum(valued) - 1)[series[kept]]
+    return frame, series
+
+
+def _missing(frame: Frame) -> Bools:
+    return np.isnan(frame.values[frame.main] + frame.values.get("exposure", 0))
+
+
+def _note_missing(frame: Frame, account: Account) -> None:
+    if (missing := _missing(frame)).any():
         row, at = int(missing.argmax()), frame.positions
         account.note(
             frame.file,
             f"a number is missing in {counted(int(missing.sum()), 'row')} (first {at.axis.name} "
             f"{at.label(row)} on line {frame.lines[row]}).",
         )
-    return frame, series
 
 
 def _complete(account: Account, frame: Frame, purpose: Purpose, count: int) -> None:

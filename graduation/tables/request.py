@@ -11,6 +11,8 @@ from graduation.tables.cells.statements import Moment
 ALL_NUMBERS = "all"
 # Called with the number of rows just read.
 Progress = Callable[[int], None]
+# Whether the last age holds all who are older, where its label does not say.
+LastAge = Literal["open", "closed"]
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,7 @@ class TableRequest:
     per: float | None = None
     exposure_unit: float | None = None
     population_at: Moment | None = None
+    last_age: LastAge | None = None
     notation: Notation = Notation()
 
 

@@ -27,6 +27,14 @@ class FiniteNumber(click.ParamType[float]):
 NUMBER = FiniteNumber()
 
 
+class Percentage(click.FloatRange):
+    """With or without its sign."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        bare: Any = str(value).removesuffix("%")
+        return super().convert(bare, param, ctx)
+
+
 class NumberList(click.ParamType[tuple[Any, ...]]):
     """Numbers with commas between them; with `whole`, just as many integers as the example has."""
 

@@ -10,6 +10,7 @@ from typing import Any, cast
 import click
 
 from graduation.errors import InputError
+from graduation.terminal.number_types import Percentage
 from graduation.terminal.options import Callback, Decorator, with_options
 from graduation.terminal.output import ON_SCREEN, Form, Output, is_tsv
 
@@ -18,7 +19,7 @@ SAVED_KINDS = ".csv .xlsx .json .txt .png .svg .pdf"
 
 level_option: Decorator = click.option(
     "--level",
-    type=click.FloatRange(50, 99.9),
+    type=Percentage(50, 99.9),
     default=95,
     metavar="PERCENT",
     help="Of the intervals; 95 unless given.",

@@ -18,7 +18,8 @@ class Presentation:
     """Of `report`, `json` and `csv` just one is called, and streamed; the rest are called after it.
 
     `headline` is what a terminal is to end with, should the report not fit on it. A workbook holds
-    `csv` (or `detailed`, where that is a summary already) and `summary`, a row for each series.
+    `csv` (or `detailed`, where that is a summary already) and `summary`, a row for each series,
+    and `estimates` where neither has them.
     With `plot_unasked`, a report at a terminal gets its plot without --plot. One that
     `lists_series` always gets its headline, which explains the list.
     """
@@ -30,6 +31,7 @@ class Presentation:
     headline: Callable[[], Iterable[Block]] = tuple
     summary: Callable[[], CsvTable] | None = None
     detailed: Callable[[], CsvTable] | None = None
+    estimates: Callable[[], CsvTable] | None = None
     notes: Callable[[], Iterable[str]] = tuple
     warnings: Callable[[], Iterable[str]] = tuple
     plot_unasked: bool = False

@@ -62,7 +62,7 @@ class Conversation:
         """
         while self._asked == len(self._answers):
             self._returning = False
-            print("\n".join(map(printable, question.split("\n"))), flush=True)
+            print("\n".join(_lines_of(question)), flush=True)
             question = question.rpartition("\n")[2]
             place = ""
             if is_terminal(sys.stdin):
@@ -91,6 +91,13 @@ class Conversation:
         texts = ["This is the first question."] if word == "back" else [explanation]
         for text in texts + [_ON_WORDS] * (word == "help"):
             print("\n".join(wrap(printable(text), width_of(sys.stdout), "  ", "  ")))
+
+
+def _lines_of(question: str) -> Iterator[str]:
+    """A terminal would break a long line inside a word."""
+    width = width_of(sys.stdout)
+    for line in map(printable, question.split("\n")):
+        yield from wrap(line, width) if len(line) > width and is_terminal(sys.stdout) else [line]
 
 
 def _check(parse: Callable[[str], object], reply: str) -> None:

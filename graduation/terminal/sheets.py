@@ -16,6 +16,7 @@ def save_workbook(path: str, results: Presentation, command: Sequence[str]) -> N
         for name, table in (
             ("results", results.detailed or results.csv),
             ("summary", results.summary),
+            ("estimates", results.estimates),
         ):
             if table is not None:
                 yield name, *table()

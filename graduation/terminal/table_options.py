@@ -62,7 +62,7 @@ def table_options(*columns: str, file_unless: str = "") -> Decorator:
                 sum_over=_names(others.pop("sum_over", ())),
                 **{
                     name: others.pop(name, None)
-                    for name in ("per", "exposure_unit", "population_at")
+                    for name in ("per", "exposure_unit", "population_at", "last_age")
                 },
                 notation=Notation(**notation),
             )
@@ -113,6 +113,11 @@ def _count_options() -> list[Decorator]:
             "--population-at",
             type=click.Choice(["start", "middle", "end"]),
             help="When in the year the population was counted.",
+        ),
+        click.option(
+            "--last-age",
+            type=click.Choice(["open", "closed"]),
+            help="For deaths: whether the last age holds all who are older, if no label says so.",
         ),
     ]
 

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+import graduation
 from graduation import InputError, fit_schedules, graduate_mortality, life_table, read_table
 from tests.support import SAMPLES, run_json
 
@@ -66,3 +67,18 @@ def test_absent_ages_are_gaps_and_listed_labels_are_literal():
     assert_allclose([table.x, table.y[0]], [range(1, 8), [0, 1, 4, np.nan, np.nan, 9, 16]])
     with pytest.warns(UserWarning, match="not evenly spaced"):
         read_table(pd.Series([3.0, 1, 4, 1], pd.Index([0, 1, 2.5, 7], name="x")))
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda one, other: graduation.graduate(events=one, exposure=other),
+        lambda one, other: graduation.Schedules.of(range(20, 40), events=one, exposure=other),
+        lambda one, other: graduation.fit_1974(range(20, 40), one / 100, other),
+    ],
+)
+def test_series_in_different_orders_are_not_paired(function):
+    births = pd.Series(np.arange(1.0, 21), index=range(20, 40))
+    function(births, (100 * births).reset_index(drop=True))
+    with pytest.raises(InputError, match="different orders"):
+        function(births, 100 * births[::-1])

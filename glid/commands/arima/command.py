@@ -18,7 +18,7 @@ from glid.commands.arima.analysis import (
 )
 from glid.commands.arima.chart import chart
 from glid.commands.arima.headline import glance, headline
-from glid.commands.arima.records import csv_table, record
+from glid.commands.arima.records import csv_table, estimates_table, record
 from glid.commands.arima.report import report
 from glid.commands.arima.request import model_request, refuse_fitting_options
 from glid.commands.arima.statefile import Saved, read_states, write_states
@@ -178,6 +178,7 @@ def command(
             charts=(lambda: map(chart, outlooks)) if outlooks else None,
             headline=lambda: headline(results),
             summary=lambda: overview.summary(list(map(glance, results))),
+            estimates=lambda: estimates_table(outlooks),
             lists_series=listed,
         )
     )

@@ -100,3 +100,17 @@ def csv_table(outlooks: Sequence[Outlook]) -> CsvTable:
                 yield [*labels, axis.value(x), *[None] * len(past), *cells]
 
     return labelled(by, ["x", *past, *future]), rows()
+
+
+def estimates_table(outlooks: Sequence[Outlook]) -> CsvTable:
+    """A row for each parameter; a saved model has no standard errors."""
+    rows: list[list[object]] = []
+    for outlook in outlooks:
+        saved, fit = outlook.analysis.saved, outlook.analysis.fit
+        model = saved.state.model
+        errors = dict(zip(estimate_names(fit), fit.sd.tolist(), strict=True)) if fit else {}
+        values = dict(zip(model.orders.names, model.parameters.tolist(), strict=True))
+        values |= {"c": model.constant, "variance": model.variance}
+        rows += ([*saved.group.values(), n, v, errors.get(n)] for n, v in values.items())
+    by = list(outlooks[0].analysis.saved.group) if outlooks else []
+    return labelled(by, ["parameter", "estimate", "se"]), rows

@@ -18,6 +18,7 @@ from graduation.tables.series import Series, SeriesSet
 from graduation.terminal.watcher import Watcher
 
 _FEW_DEATHS, _LOWEST_OPEN, _LONGEST_LIFE = 100, 85, 115
+_SHORTEST_LIFE, _OLDEST_SHORT = 3, 60
 
 
 @dataclass(frozen=True)
@@ -124,6 +125,11 @@ def _implausible(table: LifeTable) -> tuple[str, ...]:
             f"the deaths are too few for a life table: life expectancy would be {expectancy:,.0f}."
         )
         raise InputError(cause, mend="Give the deaths from all causes, and check the exposures.")
+    if age < _OLDEST_SHORT and expectancy < _SHORTEST_LIFE:
+        cause = (
+            f"the rates are too high for a life table: life expectancy would be {expectancy:.1f}."
+        )
+        raise InputError(cause, mend="Check that they are rates of dying, and their scale (--per).")
     text = "No population lives so long. Check that all deaths are there, and the exposures' unit."
     # The longest-lived reach 89 from birth and 91 from 65, and have under three years left at 100.
     return (text,) * bool(age + expectancy > max(93 + age / 20, age + 6))

@@ -13,11 +13,13 @@ from graduation.engine.smoothing import Graduation, graduate
 from graduation.engine.smoothing.nulls import LONGEST_EXACT
 from graduation.errors import InputError
 from graduation.tables.printable import counted
+from graduation.tables.request import LastAge
 from graduation.tables.series import Series
 
 # With more parameters than this share of the values, a graduation only repeats its data.
 _HARDLY_SMOOTHED = 0.8
 _FEWEST_JUDGED = 20
+_DOUBTS = ("negative", "a guess", "no events")
 _YOUNG, _FEW_DEATHS = 40, 15
 
 
@@ -25,7 +27,7 @@ _YOUNG, _FEW_DEATHS = 40, 15
 class Smoothed:
     """`x` includes the gaps. `notes` are on this series; `hints` may hold for many alike.
 
-    `doubts` are those of the notes that are warnings.
+    `doubts` are those of the notes that are warnings. `last_age` is how the whole table's was read.
     """
 
     series: Series
@@ -34,6 +36,7 @@ class Smoothed:
     notes: tuple[str, ...]
     hints: tuple[str, ...]
     doubts: tuple[str, ...] = ()
+    last_age: LastAge | None = None
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
@@ -98,7 +101,7 @@ def smooth_series(series: Series, request: SmoothRequest, plan: Plan) -> Smoothe
             else "The last age closes the table and bends its neighbours; --last apart keeps it "
             "as observed.",
         )
-    doubts = tuple(text for text in result.notes if "negative" in text or "a guess" in text)
+    doubts = tuple(text for text in result.notes if any(word in text for word in _DOUBTS))
     sparse = _sparse(series) if plan.deaths and not request.is_settled else ()
     notes = result.notes + _unexposed(series) + sparse
     return Smoothed(series, x, result, notes, hints, doubts + sparse)
@@ -148,8 +151,7 @@ def refuse_unequal_groups(series: Series) -> None:
             f"{counted(int(rows.width[row]), 'year')} at {series.axis.label(rows.x[row])}"
             for row in (closed[0], odd[0])
         )
-        usual = closed[rows.width[closed] == np.median(rows.width[closed])]
-        usual = usual if len(usual) else odd
+        usual = max(np.split(closed, np.flatnonzero(np.diff(rows.width[closed])) + 1), key=len)
         last = rows.x[usual[-1]] + rows.width[usual[-1]] - 1
         widest = f"{series.axis.name}={rows.x[usual[0]]:g}..{last:g}"
         raise _fault(

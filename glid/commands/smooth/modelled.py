@@ -48,8 +48,9 @@ def by_mortality(found: SeriesSet, mortality: MortalityOf, series: Series) -> Sm
     settings, checks = GraduationSettings("mortality", log=True), partial(fits._checks, index)
     result = Graduation(observed, rates, se, np.isnan(observed), settings, (), checks)
     hints = () if single else ("Each age shows the observed rate of its group.",)
+    notes = (*modelled.notes, *modelled.warnings)
     return Smoothed(
-        series, x, result, (*modelled.notes, *modelled.warnings), hints, modelled.warnings
+        series, x, result, notes, hints, modelled.warnings, found.account.last_age_judged
     )
 
 

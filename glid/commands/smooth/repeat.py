@@ -1,5 +1,7 @@
 """The options that give one series' result again."""
 
+from dataclasses import replace
+
 from glid.commands.smooth.analysis import Smoothed
 from glid.commands.smooth.request import SmoothRequest
 from graduation.tables.request import TableRequest
@@ -10,6 +12,7 @@ def repeat_options(smoothed: Smoothed, request: SmoothRequest, table: TableReque
     """A lambda is left to REML again, because the errors allow for its being chosen."""
     used, asked = smoothed.result.settings, request.options
     group = smoothed.series.group
+    table = replace(table, last_age=table.last_age or smoothed.last_age)
     level = ["--level", f"{request.level:g}"] * (request.level != 95)
     if request.pooling:
         group = {name: group[name] for name in request.pooling.other_columns}

@@ -11,7 +11,7 @@ from graduation.arrays import Floats
 from graduation.engine.curves import Curve, find_curve
 from graduation.engine.estimator1974.least_squares import Fit1974, Task, estimate, usual_steps
 from graduation.engine.estimator1974.trimming import prepare
-from graduation.engine.inputs import numbers
+from graduation.engine.inputs import numbers, refuse_other_orders
 from graduation.errors import InputError
 
 
@@ -54,6 +54,7 @@ def fit_1974(
     >>> fit.converged, fit.parameters.round(1)
     (True, array([ 1.6, 24.5, 30. , 30. ]))
     """
+    refuse_other_orders(ages, rates, exposures)
     family = find_curve(curve)
     size, count = len(family.parameters), numbers("the ages", ages).size
     x = _vector("ages", ages, count, signed=True)

@@ -14,7 +14,7 @@ from graduation.engine.fitting.multistart import CurveSetup
 from graduation.engine.fitting.objective import Batch
 from graduation.engine.fitting.result import CurveFits
 from graduation.engine.fitting.verdicts import CovarianceStatus, Status
-from graduation.engine.inputs import numbers
+from graduation.engine.inputs import numbers, refuse_other_orders
 from graduation.errors import InputError
 
 # A far start may need short first steps or long ones, and nothing tells which beforehand.
@@ -57,6 +57,7 @@ def fit_curve(
     >>> fit.parameters.round(1)
     array([[3., 2.]])
     """
+    refuse_other_orders(x, y, weights)
     x, y = numbers("x", x), numbers("y", y)
     w = np.ones(x.shape) if weights is None else numbers("the weights", weights)
     if x.ndim != 1 or not x.shape == y.shape == w.shape:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from graduation.arrays import Bools, Floats, Ints
 from graduation.engine.fitting.verdicts import Status
-from graduation.engine.inputs import numbers
+from graduation.engine.inputs import numbers, refuse_other_orders
 from graduation.engine.results import Result, result
 from graduation.errors import InputError, LimitError
 
@@ -66,6 +66,7 @@ class Schedules(Result):
         >>> graduation.Schedules.of([20, 25, 30], [0.06, 0.11, 0.09], widths=5)
         <Schedules: schedules=1, ages=20-34>
         """
+        refuse_other_orders(ages, rates, events, exposure)
         x = numbers("the ages", ages)
         if x.ndim != 1 or not x.size or not np.isfinite(x).all():
             raise InputError("the ages must be one row of finite numbers.")

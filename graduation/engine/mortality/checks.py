@@ -53,4 +53,4 @@ def surface_row(
         )
     cells = events[inner], exposure[inner], graduated[inner], np.diag(variances[inner])
     checks = partial(checks_of, *cells, exposed=True)
-    return Graduation(observed, graduated, se, inner & ~seen, settings, (), checks, exposure)
+    return Graduation(observed, graduated, se, inner & ~seen, settings, (), checks, _of_counts=True)

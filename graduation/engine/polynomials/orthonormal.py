@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from graduation.arrays import Floats
-from graduation.engine.inputs import numbers
+from graduation.engine.inputs import numbers, refuse_other_orders
 from graduation.engine.results import Result, result
 from graduation.errors import InputError, LimitError
 
@@ -141,6 +141,7 @@ def orthonormal_polynomials(
 
 
 def _checked(x: ArrayLike, degree: int, weights: ArrayLike | None) -> tuple[Floats, Floats]:
+    refuse_other_orders(x, weights)
     points = numbers("x", x)
     if points.ndim != 1 or not points.size or not np.isfinite(points).all():
         raise InputError("x must be a list of one or more finite numbers.")

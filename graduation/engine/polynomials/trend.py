@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from graduation.arrays import Floats
-from graduation.engine.inputs import numbers
+from graduation.engine.inputs import numbers, refuse_other_orders
 from graduation.engine.polynomials.orthonormal import (
     OrthonormalPolynomials,
     orthonormal_polynomials,
@@ -177,6 +177,7 @@ def _tested(source: Variation, yardstick: Variation) -> Variation:
 
 
 def _usable(x: ArrayLike, y: ArrayLike, weights: ArrayLike | None) -> tuple[Floats, Floats, Floats]:
+    refuse_other_orders(x, y, weights)
     points, values = numbers("x", x), numbers("y", y)
     weight = np.ones_like(points) if weights is None else numbers("the weights", weights)
     if points.ndim != 1 or not points.shape == values.shape == weight.shape:

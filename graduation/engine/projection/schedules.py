@@ -69,7 +69,8 @@ def project_schedules(
     mean = shape**2 @ ages
     of_total, of_shape, of_mean = _variances(ages, totals, shapes, slopes, steps)
     chance = future / women
-    of_total = of_total + (fits.total_se[latest] / total) ** 2 * (data.exposure is not None)
+    if data.exposure is not None:
+        of_total = of_total + (fits.total_se[latest] / total) ** 2
     of_roots = future * of_total[:, None] / 4 + total * of_shape + 0.25 / women
     of_total = of_total + np.log1p(chance.sum(axis=1) / total**2)
     of_mean = of_mean + (chance * (ages - mean[:, None]) ** 2).sum(axis=1) / total**2

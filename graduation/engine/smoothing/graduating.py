@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from graduation.arrays import Floats
 from graduation.engine.averages import Weights
 from graduation.engine.averages.mains import exact_main
+from graduation.engine.inputs import refuse_other_orders
 from graduation.engine.smoothing.by_method import AverageRequest, by_average, by_blend, by_whittaker
 from graduation.engine.smoothing.diagnostics import count_negative, diagnose
 from graduation.engine.smoothing.ends import own_errors
@@ -98,6 +99,7 @@ def graduate(
     >>> graduation.graduate([1, 4, 9, np.nan, 25, 36, 49, 64], a=2, degree=2, z=1).graduated[2:5]
     array([ 9., 16., 25.])
     """
+    refuse_other_orders(y, weights, events, exposure, x)
     whole = observe(y, weights, events, exposure, x)
     series = _between_ends(whole, int(first_apart), int(last_apart), log)
     if series.x is not None and method != "whittaker":
@@ -176,7 +178,8 @@ def _result(
     se = graduated * fit.se if problem.log else fit.se
     notes = []
     if series.events is not None and not series.events.any():
-        notes.append("There are no events, so every rate is zero and no error can be estimated.")
+        notes.append("There are no events, so every rate is zero; its error is that of one event.")
+        se = series.bridged(own_errors(series, False, None))
     elif tails == "arima" and settings.arima is None:
         notes.append("The series is too short or regular for an ARIMA model; it has optimal tails.")
     if series.longest_gap > _LONG_GAP:
@@ -189,7 +192,15 @@ def _result(
     checks = partial(diagnose, problem, fit, settings.z or 3)
     said = tuple(notes)
     return Graduation(
-        series.values, graduated, se, series.missing, settings, said, checks, _apply=fit.apply
+        series.values,
+        graduated,
+        se,
+        series.missing,
+        settings,
+        said,
+        checks,
+        _apply=fit.apply,
+        _of_counts=series.events is not None,
     )
 
 
@@ -208,5 +219,4 @@ def _whole(whole: Observations, middle: Graduation, first: int, last: int) -> Gr
         se=se,
         filled=filled,
         settings=replace(middle.settings, first_apart=bool(first), last_apart=last),
-        _exposure=whole.exposure,
     )

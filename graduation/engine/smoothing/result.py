@@ -61,7 +61,7 @@ class Graduation(Result):
     settings: GraduationSettings
     notes: tuple[str, ...]
     _diagnose: Callable[[], Diagnostics] = field(compare=False)
-    _exposure: Floats | None = None
+    _of_counts: bool = False
     _apply: Callable[[Floats], Floats] | None = field(default=None, compare=False)
 
     @property
@@ -79,7 +79,8 @@ class Graduation(Result):
     def interval(self, level: float = 0.95) -> tuple[Floats, Floats]:
         """Lower and upper limits at each point, symmetric on the scale that was smoothed.
 
-        A value that is kept apart and has no events gets Poisson's exact limits.
+        A value that is kept apart and has no events gets Poisson's exact limits; so do all values
+        of a series that has none.
         """
         reach = normal_quantile(level) * self.se
         lower, upper = self.graduated - reach, self.graduated + reach
@@ -87,9 +88,11 @@ class Graduation(Result):
             relative = reach / np.where(self.graduated > 0, self.graduated, 1)
             factor = np.exp(np.minimum(relative, 300))
             lower, upper = self.graduated / factor, self.graduated * factor
-        if self._exposure is not None:
-            empty = self.apart & (self.observed == 0)
-            lower[empty], upper[empty] = 0, -np.log((1 - level) / 2) / self._exposure[empty]
+        if self._of_counts:
+            empty = self.apart & (self.observed == 0) | (not self.graduated[~self.apart].any())
+            empty &= self.graduated == 0
+            # The error of no events is that of one: the reciprocal of the exposure.
+            lower[empty], upper[empty] = 0, -np.log((1 - level) / 2) * self.se[empty]
         return lower, upper
 
     def _weights_of(self, place: int, reach: int) -> tuple[Ints, Floats]:

@@ -1,5 +1,6 @@
 """Ages and age groups, as statistics offices write them."""
 
+import math
 import re
 from collections.abc import Callable
 from functools import lru_cache
@@ -27,6 +28,7 @@ _UNITS = re.compile(
 )
 _INFANT = re.compile(r"((in|on) )?(1st|first)|a 1|infants?|(under|less than) one")
 _OPEN = re.compile(r"open( ended)?( class| interval| group)?")
+_INTERVAL = re.compile(r"([\[(])(-?\d+(?:\.\d+)?), ?(\d+(?:\.\d+)?|[Ii]nf)([\])])")
 _SYMBOLS = (
     (r"(?<=\d)\s*v\.?$", ""),
     # The hyphen of 15-year-olds joins words, and opens no group.
@@ -69,9 +71,8 @@ def parse_age(text: str) -> Age | None:
         return None
     if text.isascii() and text.isdigit():
         return Age(int(text))
-    if bounds := re.fullmatch(r"\[(\d+), ?(\d+)\)", text):
-        first, end = map(int, bounds.groups())
-        return Age(first, end - first) if end > first else None
+    if bounds := _INTERVAL.fullmatch(text):
+        return _interval(*bounds.groups())
     if _INFANT.fullmatch(_words(text)):
         return Age(0)
     if _OPEN.fullmatch(_words(text)):
@@ -89,6 +90,15 @@ def parse_age(text: str) -> Age | None:
                 return Age(age.first, 1, 1)
             return age if age.width >= 1 else None
     return None
+
+
+def _interval(opening: str, low: str, high: str, closing: str) -> Age | None:
+    """The whole ages in [15, 20) or (14.0, 19.0], as pandas and R label their cuts."""
+    first = math.ceil(float(low)) if opening == "[" else math.floor(float(low)) + 1
+    if high.lower() == "inf":
+        return Age(first, 1, 1)
+    end = math.ceil(float(high)) if closing == ")" else math.floor(float(high)) + 1
+    return Age(first, end - first) if end > first >= 0 else None
 
 
 def _words(text: str) -> str:

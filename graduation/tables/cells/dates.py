@@ -103,4 +103,15 @@ def years_in(text: str) -> range:
     if match is None or (match[2] and len(match[2]) == 2 and parse_date(text, "dmy")):
         return range(0)
     first, last = match[1], match[2] or match[1]
-    return range(int(first), int(first[: 4 - len(last)] + last) + 1)
+    end = int(first[: 4 - len(last)] + last)
+    # 1999/00 ends in the next century.
+    return range(int(first), end + 100 * (len(last) == 2 and 0 < end + 100 - int(first) <= 10) + 1)
+
+
+def years_of_labels(labels: Sequence[str]) -> dict[str, range]:
+    """Each label's years. Financial ones (2000/01, 2001/02) are one year each, by their first."""
+    pairs = [re.fullmatch(r"(\d{4}) ?[-–/] ?(?:\d\d)?(\d\d)", label) for label in labels]
+    firsts = [int(pair[1]) for pair in pairs if pair and (int(pair[1]) + 1) % 100 == int(pair[2])]
+    if len(firsts) == len(labels) and any(year + 1 in firsts for year in firsts):
+        return {label: range(year, year + 1) for label, year in zip(labels, firsts, strict=True)}
+    return {label: years_in(label) for label in labels}

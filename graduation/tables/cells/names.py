@@ -50,7 +50,7 @@ _ROLE_WORDS: tuple[tuple[Role, str, str], ...] = (
         "expos* expo personyears womanyears pyr pyrs py risktid",
         r"\b((person|woman|women) years?|at risk)\b|^ex$",
     ),
-    ("events", f"events cases claims {BIRTHS} {DEATHS}", r"^(birth|death|event|born|dx)$"),
+    ("events", f"events cases claims {BIRTHS} {DEATHS}", r"^(birth|death|event|born|n?dx)$"),
     ("value", "expectancy lebenserwartung *livslangd", r"\b(mean|median|average) age\b"),
     (
         "age",
@@ -63,7 +63,7 @@ _ROLE_WORDS: tuple[tuple[Role, str, str], ...] = (
         "population pop women persons *folkmangd *folkemengde *folketal befolkning *bevolkerung "
         "kvinnor kvinner mannfjoldi vaesto vakiluku *vakiluku poblacion popolazione populacao "
         "bevolking ludnosc einwohner inhabitants residents pjan*",
-        "",
+        r"^n[nk]x$",
     ),
     ("month", "month months manad maned monat mois kuukausi", ""),
     ("quarter", "quarter quarters kvartal quartal", ""),

@@ -1,5 +1,7 @@
 """Periods and cohorts: tables that have both, and two tables that disagree."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from graduation.errors import InputError
@@ -11,6 +13,8 @@ from graduation.tables.request import TableRequest
 from graduation.tables.shape.frame import Frame
 from graduation.tables.shape.grouping import slots, telling_labels
 from graduation.tables.shape.labels import group_numbers
+
+_FEWEST_UNFINISHED, _UNFINISHED = 5, 42
 
 
 def on_one_time_scale(frame: Frame, request: TableRequest, account: Account) -> Frame:
@@ -40,6 +44,35 @@ def on_one_time_scale(frame: Frame, request: TableRequest, account: Account) -> 
         )
     account.note(frame.file, f"the Lexis triangles of each age are added up over {gone.column}.")
     return rest.added_up(cells)
+
+
+def with_cohorts_known(frame: Frame, account: Account) -> Frame:
+    """Unfinished cohorts all end in one calendar year, whatever their column is called. Ages that
+    they have not reached are no zeros."""
+    x = frame.positions.x
+    for labels in frame.labels:
+        if len(labels.names) < _FEWEST_UNFINISHED or not all(map(_is_year, labels.names)):
+            continue
+        values, reached = frame.values[frame.main], np.array(labels.names, float)[labels.codes] + x
+        positive = values > 0
+        latest = reached.max(where=positive, initial=0)
+        ending = positive & (reached == latest) & (x < _UNFINISHED)
+        if len(np.unique(labels.codes[ending])) < _FEWEST_UNFINISHED:
+            continue
+        account.cohorts = labels.column
+        if not names_cohorts(labels.column):
+            text = f"{labels.column} is taken as the year of birth, since the latest all end in"
+            account.note(frame.file, f"{text} {latest:.0f}.")
+        if (unreached := (reached > latest) & (values == 0)).any():
+            account.note(frame.file, f"the zeros after {latest:.0f} are ages not yet reached.")
+            return replace(
+                frame, values=frame.values | {frame.main: np.where(unreached, np.nan, values)}
+            )
+    return frame
+
+
+def _is_year(label: str) -> bool:
+    return len(label) == 4 and label.isdecimal()
 
 
 def refuse_mixed_time_scales(events: Frame, exposures: Frame) -> None:

@@ -95,9 +95,15 @@ def _derived(specimen: Specimen, survivors: Column) -> dict[Column, str]:
     return found
 
 
-def life_table_rates(functions: dict[Column, str], others: list[Column]) -> list[Column]:
-    """The death rates, else the probabilities of dying, else any other column of rates."""
+def life_table_rates(
+    functions: dict[Column, str], others: list[Column], surviving: bool
+) -> list[Column]:
+    """The death rates, else the probabilities of dying, else any other column of rates.
+
+    Failing those the survivors, if the caller can use a measure of `surviving`.
+    """
     for symbol in ("mx", "qx"):
         if columns := [column for column in functions if functions[column] == symbol]:
             return [c for c in columns if life_function(c.name) == symbol] or columns
-    return [column for column in others if column.role == "rate"]
+    rates = [column for column in others if column.role == "rate"]
+    return rates or [c for c in functions if surviving and life_function(c.name) == "lx"]

@@ -10,6 +10,7 @@ from graduation.tables.account import Account
 from graduation.tables.cells.dates import years_in
 from graduation.tables.cells.folding import folded, parted
 from graduation.tables.cells.names import Vocabulary
+from graduation.tables.meaning.zeros import with_absent_rows
 from graduation.tables.printable import counted, listed
 from graduation.tables.shape.frame import Frame
 from graduation.tables.shape.grouping import slots, telling_labels
@@ -54,7 +55,7 @@ def _twin(labels: Labels, others: list[Labels]) -> Labels | None:
 
 def with_exposures(events: Frame, exposures: Frame, account: Account, closed: bool) -> Frame:
     """With `closed`, open groups are those of mothers, and have a width."""
-    events = events.labelled(telling_labels(events))
+    events = with_absent_rows(events.labelled(telling_labels(events)))
     exposures = exposures.labelled(telling_labels(exposures))
     pairs = paired_labels(events, exposures)
     account.serving |= {theirs.column for _, theirs in pairs}
@@ -69,7 +70,6 @@ def with_exposures(events: Frame, exposures: Frame, account: Account, closed: bo
         account.note(events.file, text)
     if not closed:
         _warn_of_short_exposures(frame, matched, exposures, account)
-    _warn_of_absent_zeros(events, account)
     return _without_unmatched(frame, matched, account)
 
 
@@ -178,22 +178,4 @@ def _warn_of_short_exposures(
             exposures.file,
             f"its last age is {theirs.label(last)}. Unless that holds all who are older, the rate "
             f"at {ours.label(opened[0])} is too high.",
-        )
-
-
-def _warn_of_absent_zeros(events: Frame, account: Account) -> None:
-    """Some offices print no row for no events. Such ages would pass for gaps, and be filled."""
-    counts, at = events.values[events.main], events.positions
-    if events.main != "events" or (counts == 0).any() or (at.width != 1).any():
-        return
-    own = group_numbers([labels.codes for labels in events.labels], len(events))
-    order = np.lexsort((at.x, own))
-    skipped = (np.diff(own[order]) == 0) & (np.diff(at.x[order]) > 1) & (counts[order][1:] < 10)
-    if at.axis.kind == "age" and skipped.any():
-        row = order[int(skipped.argmax())]
-        account.warn(
-            events.file,
-            f"no count is 0, but some ages have no row (first after {at.label(row)} on line "
-            f"{events.lines[row]}). If nothing happened at those, add rows of 0, or the rates "
-            "will be too high.",
         )

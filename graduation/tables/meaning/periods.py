@@ -5,7 +5,7 @@ import shlex
 
 from graduation.errors import InputError
 from graduation.tables.account import Account
-from graduation.tables.cells.dates import years_in
+from graduation.tables.cells.dates import years_in, years_of_labels
 from graduation.tables.printable import listed
 from graduation.tables.request import TableRequest
 from graduation.tables.shape.frame import Frame
@@ -62,7 +62,8 @@ def _periods(frame: Frame, key: str) -> dict[str, range]:
     labels = frame.label_of("time")
     if own := years_in(frame.sources[key].column):
         return {f"{own[0]}-{own[-1]}" if len(own) > 1 else str(own[0]): own}
-    return {name: years for name in (labels.names if labels else ()) if (years := years_in(name))}
+    named = years_of_labels(labels.names if labels else ())
+    return {name: years for name, years in named.items() if years}
 
 
 def _years(periods: dict[str, range]) -> set[int]:

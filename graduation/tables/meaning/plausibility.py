@@ -17,7 +17,7 @@ _FEW = 3
 # Rates of death that no count reaches but by chance, below and from the age of 80.
 _HIGHEST_MORTALITY = (1.5, 4)
 _HIGHEST_TOTAL_FERTILITY = 10
-_PAST_CHILDBEARING = 65
+_CHILDHOOD, _PAST_CHILDBEARING = 12, 65
 
 
 class MissingExposureError(InputError):
@@ -52,6 +52,10 @@ def refuse_unless_fertility(frame: Frame) -> None:
     x, values = frame.positions.x, frame.values[frame.main]
     known = np.isfinite(values + frame.values.get("exposure", 0))
     named = frame.subject == "deaths"
+    if x.max() <= _CHILDHOOD and not named:
+        cause = f"{frame.positions.axis.name} runs from {x.min():g} to {x.max():g}, so it holds no"
+        mend = "If these are codes of groups, write the ages in their place, as 15-19."
+        raise InputError(f"{cause} ages of mothers.", file=frame.file, mend=mend)
     if not known.any() or not (named or x.max() > _PAST_CHILDBEARING):
         return
     bands = (np.clip(x[known], 0, 200) // 10).astype(np.int64)
@@ -105,7 +109,7 @@ def faults_of(
         }
     if purpose.fertility:
         _warn_of_high_totals(frame, series, list(faults), account)
-    return dict(sorted(faults.items()))
+    return faults
 
 
 def _first_in_each(rows: Bools, series: Ints) -> list[int]:

@@ -70,7 +70,7 @@ def find_roles(
     if unasked:
         # Commutation columns have ratios too, so a life table's counts must be named as such.
         values |= (counts and _counts(table, free, values, None if life_table else specimen)) or {
-            "y": _life_table_rate(table, life_table, free)
+            "y": _life_table_rate(table, life_table, free, purpose)
             if life_table
             else _values(table, free, values, specimen, counts)
         }
@@ -142,8 +142,10 @@ def _is_whole(specimen: Specimen, column: Column) -> bool:
     return not (specimen.numbers[column] % 1 > 0).any()
 
 
-def _life_table_rate(table: Table, life_table: dict[Column, str], free: list[Column]) -> Column:
-    rates = life_table_rates(life_table, free)
+def _life_table_rate(
+    table: Table, life_table: dict[Column, str], free: list[Column], purpose: Purpose
+) -> Column:
+    rates = life_table_rates(life_table, free, purpose.mortality)
     if len(rates) != 1:
         raise unclear(table, "the rates of this life table", rates or list(life_table), "--y")
     return rates[0]

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from graduation.tables.account import Account
-from graduation.tables.cells.statements import in_thousands, life_function, stated_base
+from graduation.tables.cells.statements import in_thousands, stated_base
 from graduation.tables.request import Purpose, TableRequest
 from graduation.tables.shape.frame import Frame
 
@@ -67,9 +67,6 @@ def _base(frame: Frame, stated: int | None, purpose: Purpose, account: Account) 
     if stated or peak < (_HIGHEST_FERTILITY if births else _HIGHEST_MORTALITY):
         return stated or 1
     name = frame.source.column
-    if life_function(name) == "lx":
-        cause, mend = f"{name} counts survivors, and is no rate.", "Add qx = 1 - l(x+1) / l(x)."
-        raise frame.error(0, "y", cause, mend)
     if births and _PEAKS_PER_THOUSAND[0] < peak < _PEAKS_PER_THOUSAND[1]:
         if frame.source.measure != "rate" and not (positive % 1).any():
             account.warn(

@@ -2,12 +2,18 @@
 
 from pathlib import Path
 
+from graduation.tables.account import Account
 from graduation.tables.cells.dates import parse_date
 from graduation.tables.cells.names import match_name
 from graduation.tables.cells.statements import moment_in
 from graduation.tables.meaning.x_column import find_x
 from graduation.tables.request import Purpose, TableRequest
-from graduation.tables.shape.filters import by_column, labels_asked_for, rows_asked_for
+from graduation.tables.shape.filters import (
+    by_column,
+    cuts_highest,
+    labels_asked_for,
+    rows_asked_for,
+)
 from graduation.tables.shape.frame import Frame
 from graduation.tables.table import Column, Table
 
@@ -18,8 +24,8 @@ class Selection:
     """`sexes` holds a condition that is put off: women are wanted of the population, but boys as
     well as girls of the births."""
 
-    def __init__(self, request: TableRequest, purpose: Purpose) -> None:
-        self._request, self._purpose = request, purpose
+    def __init__(self, request: TableRequest, purpose: Purpose, account: Account) -> None:
+        self._request, self._purpose, self._account = request, purpose, account
         self._years: dict[str, list[str]] = {}
         self.sexes: list[str] = []
 
@@ -36,6 +42,8 @@ class Selection:
                     self._years[column.name] = values
                 else:
                     result[index] = rows_asked_for(table, column, values)
+                    if column.role in ("age", "x") and cuts_highest(column, values, table.file):
+                        self._account.last_age = self._request.last_age or "closed"
         for name in (*self._request.sum_over, *(self._request.by or ())):
             if not any(match_name(name, table.names) for table in tables):
                 tables[0].column(name)

@@ -5,6 +5,7 @@ from graduation.tables.meaning.lexis import on_one_time_scale, refuse_mixed_time
 from graduation.tables.meaning.matching import paired_labels, with_exposures
 from graduation.tables.meaning.mothers import births_and_women
 from graduation.tables.meaning.one_table import label_named, of_mothers, settled
+from graduation.tables.meaning.open_ends import with_open_ends
 from graduation.tables.meaning.periods import check_periods, stands_for_years
 from graduation.tables.meaning.scale import in_persons
 from graduation.tables.meaning.selection import Selection
@@ -33,6 +34,8 @@ def from_two(
     check_periods(events, exposures, request, account)
     if mothers:
         events, exposures = births_and_women(events, exposures, selection.sexes, request, account)
+    else:
+        events, exposures = with_open_ends(events, exposures, account)
     for name in request.sum_over:
         events, exposures = _summed(events, exposures, name, stands_for_years(request), account)
     return with_exposures(events, exposures, account, closed=mothers)

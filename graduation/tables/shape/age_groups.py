@@ -67,9 +67,14 @@ def _from_steps(frame: Frame, series: Ints, account: Account, midpoints: bool) -
     width = np.where(rows, np.where(to_next == 10, np.minimum(to_next, usual), usual), at.width)
     width = np.where(rows & (to_next < 5), to_next, width)
     offset = at.x % 5
-    central = rows & midpoints & (width == 5) & ((offset == 2) | (offset == 2.5))
-    widened = Positions(at.axis, np.where(central, at.x - offset, at.x), width, at.open_end.copy())
+    central = rows & (width == 5) & ((midpoints & (offset == 2)) | (offset == 2.5))
+    x = np.where(central, at.x - offset, at.x)
+    # The middles of 0 and 1-4 are 0.5 and 3, which some write as 2.5.
+    infants = np.flatnonzero(rows[:-2] & (at.x[:-2] == 0.5) & (at.x[2:] == 7.5))
+    x[infants], x[infants + 1], width[infants], width[infants + 1] = 0, 1, 1, 4
+    widened = Positions(at.axis, x, width, at.open_end.copy())
     shown = np.flatnonzero(rows & (width >= 5))[:2].tolist()
+    account.groups_inferred = True
     account.note(
         frame.file,
         f"{at.axis.name} {listed([at.label(row) for row in shown])} ... are read as the groups "

@@ -1,6 +1,7 @@
 """Reading x: numbers, ages and age groups, dates, or a year with a month."""
 
 import math
+import re
 import shlex
 from dataclasses import dataclass
 
@@ -118,6 +119,8 @@ def _ages(table: Table, column: Column, notation: Notation, account: Account) ->
                 "Write ages as 15, 15-19, 12- or 49+; or keep the others, as with "
                 f"--where {shlex.quote(f'{column.name}=0..130')}."
             )
+            if re.search(r"(?i)\d.*\b(hour|day|week|month)s?\b|neonatal", text):
+                mend = "Add up the parts of the first year into one row, for age 0."
             raise table.error(row, column, f"{quoted(text)} is not an age.", mend)
         parsed[code] = age
     x, width, open_end = parsed.T

@@ -1,14 +1,14 @@
 """Keeping the rows that --where asks for."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from graduation.arrays import Bools
 from graduation.errors import InputError
 from graduation.tables.cells import numerals
-from graduation.tables.cells.ages import find_age
+from graduation.tables.cells.ages import Age, find_age, parse_age
 from graduation.tables.cells.categories import sexes_of
 from graduation.tables.cells.dates import parse_date
 from graduation.tables.cells.names import role_of
@@ -30,6 +30,13 @@ def rows_asked_for(table: Table, column: Column, values: Sequence[str]) -> Table
     kept = np.zeros(len(column.texts), dtype=bool)
     kept[used] = _matching(column.texts[used].tolist(), column.name, values, table.file)
     return table.take(kept[column.codes])
+
+
+def cuts_highest(column: Column, values: Sequence[str], file: str) -> bool:
+    """Whether the rows of the column's highest number or age are not asked for."""
+    texts = column.texts[column.used()].tolist()
+    firsts = np.nan_to_num([_span(text)[0] for text in texts], nan=-np.inf)
+    return not _matching(texts, column.name, values, file)[firsts.argmax()]
 
 
 def labels_asked_for(labels: Labels, values: Sequence[str], file: str) -> Bools:
@@ -65,11 +72,13 @@ def _within(value: str, texts: list[str]) -> list[bool]:
         low, dots, high = value.partition("-")
     start = _span(low)[0] if low else -math.inf
     stop = _span(high if dots else low)[1] if high or not dots else math.inf
-    spans = map(_span, texts)
+    # Among plain ages, a label that only mentions some, as "TFR (15-49)" does, is of none.
+    plain = 2 * sum(bool(parse_age(text)) for text in texts[:200]) > len(texts[:200])
+    spans = (_span(text, parse_age if plain else find_age) for text in texts)
     return [bool(value) and start <= first and last <= stop for first, last in spans]
 
 
-def _span(text: str) -> tuple[float, float]:
+def _span(text: str, age_of: Callable[[str], Age | None] = find_age) -> tuple[float, float]:
     """The lowest and highest number that a label stands for; NaN for a mere name."""
     text = text.strip()
     number = numerals.to_number(text, "comma" if "," in text else "point")
@@ -78,6 +87,6 @@ def _span(text: str) -> tuple[float, float]:
     if when := parse_date(text, "dmy"):
         first = when.year + (when.month - 1 + (when.day - 1) / 31) / 12
         return first, first + (0 if when.kind == "day" else 30 / 31 / 12)
-    if age := find_age(text):
+    if age := age_of(text):
         return age.first, age.first + age.width - 1
     return math.nan, math.nan

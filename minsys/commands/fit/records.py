@@ -120,11 +120,14 @@ def fits_csv(run: FittedTable) -> CsvTable:
 
 
 def rates_csv(run: FittedTable) -> CsvTable:
+    compared = len(run.choice.candidates) > 1
+
     def rows() -> Iterator[Sequence[object]]:
         for view in views(run):
             labels = tuple(view.group.values())
             columns = (*view.columns.tolist(), np.sqrt(view.columns[3]).tolist())
-            yield from (labels + row for row in zip(view.ages, *columns, strict=True))
+            chosen = (view.fits.curve.name,) * compared
+            yield from (labels + row + chosen for row in zip(view.ages, *columns, strict=True))
 
     names = ["observed", "observed_variance", "fitted", "fitted_variance", "fitted_se"]
-    return labelled(run.found.by, ["age", *names]), rows()
+    return labelled(run.found.by, ["age", *names, *["curve"] * compared]), rows()

@@ -10,6 +10,7 @@ from graduation.engine.projection import Completion, Projection, complete_cohort
 from graduation.engine.projection.schedules import graduated
 from graduation.errors import InputError
 from graduation.from_tables import as_schedules
+from graduation.tables.cells.dates import years_of_labels
 from graduation.tables.pools import (
     Pooling,
     cohort_column,
@@ -67,10 +68,7 @@ class Cohorts:
 
 def regions_of(found: SeriesSet, request: ProjectRequest, watcher: Watcher) -> list[Region]:
     column = found.by[found.by_index(request.time)] if request.time else _time_column(found)
-    years, schedules, pooled = years_of(found, column), as_schedules(found), None
-    if (years % 1).any() or any("-" in label for label in found.labels_by_column[column]):
-        cause = f"the labels of {column} are not single years."
-        raise InputError(cause, file=found.file, mend="Leave the others out with --where.")
+    years, schedules, pooled = _whole_years(found, column, watcher), as_schedules(found), None
     of_cohorts = column == cohort_column(found)
     if request.pool and of_cohorts:
         raise InputError("cohorts are completed region by region.", mend="Leave out --pool.")
@@ -105,6 +103,18 @@ def look_ahead(region: Region, request: ProjectRequest) -> Future | Cohorts:
     fits = graduated(region.years, region.schedules) if region.pooled is None else region.pooled
     options = {name: getattr(request, name) for name in ("curve", "level", "method")}
     return Future(region, project_curves(region.years, fits, request.years, **options), fits.total)
+
+
+def _whole_years(found: SeriesSet, column: str, watcher: Watcher) -> Floats:
+    named = years_of_labels(found.labels_by_column[column])
+    runs = [label for label, years in named.items() if len(years) > 1]
+    if 0 < len(runs) < len(named):
+        cause = f"{column} has both single years and periods, such as {runs[0]}."
+        raise InputError(cause, file=found.file, mend="Keep one kind with --where.")
+    if runs:
+        middle = named[runs[0]][len(named[runs[0]]) // 2]
+        watcher.warn(f"Each period is taken as its middle year: {runs[0]} as {middle}.")
+    return np.ceil(years_of(found, column))
 
 
 def _time_column(found: SeriesSet) -> str:

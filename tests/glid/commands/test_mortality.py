@@ -185,3 +185,79 @@ def test_a_law_is_recovered_from_five_year_groups():
     table = csv({"age": [f"{age}-{age + 4}" for age in ages[firsts]]} | sums)
     (fit,) = run_json("minsys", "fit", "--curve", "makeham", stdin=table)
     assert fit["parameters"] == pytest.approx({"a": 2e-5, "b": 0.1, "c": 0.001}, rel=2e-3)
+
+
+def e0_of(*arguments, **options):
+    return run_json("glid", "lifetable", *arguments, **options)[0]["table"][0]["ex"]
+
+
+GROUP_PEOPLE = np.add.reduceat(PEOPLE, FIRSTS)
+
+
+@pytest.mark.parametrize(
+    ("ages", "names"),
+    [(FIRSTS, ("age", "deaths", "exposure")), ([0.5, 3, *(FIRSTS[2:] + 2.5)], ("x", "nDx", "nNx"))],
+)
+def test_the_last_of_groups_named_by_one_age_is_open(ages, names):
+    table = csv(dict(zip(names, (ages, GROUPED["deaths"], GROUP_PEOPLE), strict=True)))
+    assert e0_of(stdin=table) == pytest.approx(e0_of(stdin=ABRIDGED))
+
+
+def test_it_is_closed_if_the_user_or_its_rate_says_so():
+    def table(ages, count):
+        columns = {"age": ages, "deaths": GROUPED["deaths"], "exposure": GROUP_PEOPLE}
+        return csv({name: values[:count] for name, values in columns.items()})
+
+    to_74, unlabelled = e0_of(stdin=table(GROUPS, -3)), table(FIRSTS, None)
+    assert e0_of(stdin=table(FIRSTS, -3)) == pytest.approx(to_74)
+    assert e0_of("--where", "age=..70", stdin=unlabelled) == pytest.approx(to_74)
+    to_89 = e0_of(stdin=table([*GROUPS[:-1], "85-89"], None))
+    assert e0_of("--last-age", "closed", stdin=unlabelled) == pytest.approx(to_89)
+
+
+@pytest.mark.parametrize("lasts", [(100, 90), (90, 100), (95, 85)])
+def test_two_files_may_end_in_unlabelled_open_groups_at_different_ages(tmp_path, lasts):
+    files = tmp_path / "deaths.csv", tmp_path / "exposure.csv"
+    for path, values, last in zip(files, (DEATHS, PEOPLE), lasts, strict=True):
+        ages = np.arange(last + 1)
+        path.write_text(csv({"age": ages, path.stem: np.add.reduceat(values, ages)}))
+    assert e0_of(*files) == pytest.approx(RAW_E0, abs=0.1)
+
+
+def test_repeat_tells_how_the_whole_tables_last_age_was_read():
+    ages = np.arange(100)
+    people = np.add.reduceat(PEOPLE, ages)
+    level = np.r_[people[:-1], people[-2]]
+    parts = [
+        {"region": name, "age": ages, "deaths": np.rint(own * TRUTH[:100]), "exposure": own}
+        for name, own in (("a", level), ("b", 10 * people))
+    ]
+    command = "glid", "smooth", "--method", "mortality"
+    first = run_json(*command, stdin=stacked(parts))[0]
+    (again,) = run_json(*command[:2], *first["repeat"], stdin=stacked(parts))
+    assert_allclose(column(again, "graduated"), column(first, "graduated"))
+
+
+@pytest.mark.parametrize("name", ["lx", "px"])
+def test_survivors_or_probabilities_of_surviving_will_do(name):
+    values = {"lx": WHOLE.lx, "px": 1 - WHOLE.qx}[name]
+    table = csv({"age": AGES.astype(int), name: values})
+    assert e0_of("--method", "none", stdin=table) == pytest.approx(WHOLE.ex[0], abs=0.005)
+
+
+def test_rates_that_nobody_survives_are_refused():
+    table = csv({"age": AGES[:100].astype(int), "value": 1 - WHOLE.qx[:100]})
+    assert "rates are too high" in run("glid", "lifetable", stdin=table, status=2).stderr
+
+
+def test_an_initial_exposure_is_made_central():
+    table = csv({"age": SINGLE, "deaths": DEATHS, "initial exposed to risk": PEOPLE + DEATHS / 2})
+    assert e0_of(stdin=table) == pytest.approx(e0_of(stdin=COUNTS))
+
+
+def test_a_series_without_events_has_poissons_limits_and_a_warning():
+    table = csv({"age": range(30, 60), "deaths": 0, "exposure": 200})
+    done = run("glid", "smooth", "--csv", stdin=table)
+    assert "warning: There are no events" in done.stderr
+    lower, upper = map(float, done.stdout.splitlines()[9].split(",")[-2:])
+    assert (lower, upper) == pytest.approx((0, 3.6889 / 200), rel=1e-4)

@@ -35,7 +35,10 @@ def test_a_workbook_holds_what_the_csv_does(line, as_csv, tmp_path):
     path = tmp_path / "out.xlsx"
     run(*line.split(), "-o", path, cwd=SAMPLES)
     sheets = pd.read_excel(path, sheet_name=None, engine="openpyxl")
-    assert list(sheets) == ["results", "summary", "settings"] and all(map(len, sheets.values()))
+    more = ["estimates"] * ("arima" in line)
+    assert list(sheets) == ["results", "summary", *more, "settings"] and all(
+        map(len, sheets.values())
+    )
     settings = dict(sheets["settings"].to_numpy())
     assert settings["version"] == __version__ and line.split()[-1] in settings["command"]
     *_, last = openpyxl.load_workbook(path)["results"].values
@@ -99,3 +102,20 @@ def test_the_level_of_fits_and_trends():
         sm.OLS(table.observed, sm.add_constant(table.x)).fit().get_prediction().conf_int(alpha=0.2)
     )
     assert table[["lower", "upper"]].to_numpy() == pytest.approx(peer)
+
+
+def test_arima_estimates_have_a_sheet(tmp_path):
+    command = "glid", "arima", SAMPLES / "earth_rotation.csv", "--order", "1,1,2"
+    fit = run_json(*command)
+    run(*command, "-o", tmp_path / "model.xlsx")
+    rows = list(openpyxl.load_workbook(tmp_path / "model.xlsx")["estimates"].values)[1:4]
+    names, estimates, errors = zip(*rows, strict=True)
+    assert list(names) == fit["estimated"][2:5]
+    assert [*estimates, *errors] == pytest.approx([*fit["ar"], *fit["ma"], *fit["sd"][2:5]])
+
+
+def test_rates_of_compared_curves_name_the_chosen_one():
+    command = "minsys", "fit", SAMPLES / "alvsbyn_fertility.csv", "--sum-over", "year"
+    command += "--curve", "gamma", "--curve", "hadwiger"
+    rates = pd.read_csv(io.StringIO(run(*command, "--csv", "--rates").stdout))
+    assert set(rates["curve"]) == {run_json(*command)[0]["curve"]}

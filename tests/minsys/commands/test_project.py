@@ -5,7 +5,14 @@ import pytest
 
 from graduation.engine.curves import CURVES
 from tests.graduation.engine.fitting.test_borrowing import country
-from tests.graduation.tables.made_up import csv
+from tests.graduation.tables.made_up import (
+    FERTILE,
+    FERTILITY_RATES,
+    GROUP_RATES,
+    GROUPS,
+    csv,
+    stacked,
+)
 from tests.support import SAMPLES, run, run_json, shared
 
 TABLE = SAMPLES / "alvsbyn_fertility.csv"
@@ -85,3 +92,31 @@ def test_a_last_year_that_is_empty_or_incomplete(share, note, total):
     assert total is None or record["forecast"][0]["total_fertility"] == pytest.approx(
         total, abs=0.03
     )
+
+
+@pytest.mark.parametrize(
+    ("labels", "next_year"),
+    [
+        (range(1995, 2010), 2010),
+        ([f"{year}/{(year + 1) % 100:02}" for year in range(1995, 2010)], 2010),
+        ([f"{year}-{year + 4}" for year in range(1950, 2010, 5)], 2008),
+    ],
+)
+def test_rates_in_groups_by_years_or_periods(labels, next_year):
+    table = stacked([{"year": label, "age": GROUPS, "rate": GROUP_RATES} for label in labels])
+    year = run_json("minsys", "project", "--level", "90%", stdin=table)[0]["forecast"][0]
+    assert year["year"] == next_year
+    assert year["total_fertility"] == pytest.approx(5 * GROUP_RATES.sum(), rel=1e-3)
+    assert 0.8 < year["total_fertility_lower"] / year["total_fertility"] < 1
+
+
+@pytest.mark.parametrize(("name", "unreached"), [("yob", ""), ("cohort", "0"), ("year", "0")])
+def test_cohorts_are_known_by_ending_in_one_year(name, unreached):
+    rates = FERTILITY_RATES.round(6).astype(str)
+    parts = [
+        {name: born, "age": FERTILE, "rate": np.where(born + FERTILE <= 2020, rates, unreached)}
+        for born in range(1965, 1991)
+    ]
+    youngest = run_json("minsys", "project", stdin=stacked(parts))[0]["forecast"][-1]
+    assert (youngest["year"], youngest["last_age"]) == (1990, 30)
+    assert youngest["total_fertility"] == pytest.approx(FERTILITY_RATES.sum(), rel=1e-3)

@@ -158,3 +158,25 @@ def test_cumulated_ages_are_refused(read):
     table = csv({"age": [f"under {age}" for age in FERTILE], "rate": FERTILITY_RATES.cumsum()})
     with pytest.raises(InputError, match="nearly all ages are open groups"):
         read(table, purpose=FERTILITY)
+
+
+@pytest.mark.parametrize(
+    "form", ["({below}, {last}]", "[{first}.0, {end}.0)", "({below}.999, {last}.0]"]
+)
+def test_groups_as_pandas_cuts_them(read, form):
+    labels = [form.format(below=age - 1, first=age, last=age + 4, end=age + 5) for age in FIRSTS]
+    rows = read(csv({"age": labels, "rate": GROUP_RATES}, separator=";"), purpose=FERTILITY).rows
+    assert (rows.x.tolist(), set(rows.width)) == (FIRSTS.tolist(), {5})
+
+
+def test_codes_of_groups_are_no_ages(read):
+    with pytest.raises(InputError, match="runs from 1 to 7"):
+        read(csv({"agegroup": np.arange(1, 8), "rate": GROUP_RATES}), purpose=FERTILITY)
+
+
+def test_a_range_of_ages_leaves_out_an_index_that_mentions_them(read):
+    table = csv({"age": [*GROUPS, "TFR (15-49)", "CBR"], "rate": [*GROUP_RATES, 1.7, 0.013]})
+    with pytest.raises(InputError) as refusal:
+        read(table, purpose=FERTILITY)
+    assert "--where age=0..130" in refusal.value.mend
+    assert_allclose(read(table, purpose=FERTILITY, where=(("age", "0..130"),)).rows.y, GROUP_RATES)

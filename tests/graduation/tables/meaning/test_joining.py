@@ -227,11 +227,3 @@ def test_y_names_a_column_and_does_not_make_counts_into_rates(read):
 def test_two_files_of_one_kind_are_refused(read, name):
     with pytest.raises(InputError, match="one of the two files must hold"):
         read(*[csv({"age": AGES, name: PEOPLE})] * 2)
-
-
-def test_ages_without_a_row_may_be_zeros(read):
-    few = DEATHS // 20
-    deaths = csv({"age": AGES[few > 0], "deaths": few[few > 0]})
-    assert (
-        "add rows of 0" in read(deaths, csv({"age": AGES, "exposure": PEOPLE})).account.warnings[0]
-    )

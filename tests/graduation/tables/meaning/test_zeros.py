@@ -1,0 +1,50 @@
+"""Counts of zero that a table leaves blank, or has no rows for."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+from graduation.errors import InputError
+from graduation.tables.request import FERTILITY
+from tests.graduation.tables.made_up import AGES, BIRTHS, DEATHS, FERTILE, PEOPLE, csv, stacked
+
+FEW = np.random.default_rng(0).poisson(DEATHS / 20) + np.isin(AGES, (0, 100))
+SOME = FEW > 0
+
+
+@pytest.mark.parametrize("blank", ["", "NA"])
+def test_blank_counts_among_many_ones_are_zeros(read, blank):
+    table = csv({"age": AGES, "deaths": np.where(SOME, FEW.astype(str), blank), "exposure": PEOPLE})
+    found = read(table)
+    assert_array_equal(found.rows.events, FEW)
+    assert "taken as 0" in found.account.warnings[0]
+    assert_array_equal(np.isnan(read(table, missing=("",)).rows.events), ~SOME)
+
+
+def test_a_blank_is_a_gap_beside_zeros_or_large_counts(read):
+    for counts, age in ((FEW, 30), (FEW + 1, 80)):
+        deaths = np.where(age == AGES, "", counts.astype(str))
+        found = read(csv({"age": AGES, "deaths": deaths, "exposure": PEOPLE}))
+        assert np.isnan(found.rows.events[age]) and not found.account.warnings
+
+
+def test_absent_rows_are_zeros_where_another_file_has_their_exposures(read):
+    births = {"town": BIRTHS // 200, "city": BIRTHS // 3 + 1}
+    parts = [
+        {"region": name, "age": FERTILE[own > 0], "births": own[own > 0]}
+        for name, own in births.items()
+    ]
+    women = stacked([{"region": name, "age": FERTILE, "exposure": 2000} for name in births])
+    found = read(stacked(parts), women, purpose=FERTILITY)
+    assert_array_equal(found.rows.events, np.r_[births["city"], births["town"]])
+    assert_array_equal(found.rows.x, np.tile(FERTILE, 2))
+
+
+def test_absent_rows_take_their_exposures_along_and_spoil_a_small_series(read):
+    def table(counts):
+        rows = counts > 0
+        return csv({"age": AGES[rows], "deaths": counts[rows], "exposure": PEOPLE[rows]})
+
+    with pytest.raises(InputError, match="ages have no row"):
+        read(table(np.minimum(FEW, 2)))
+    assert "add rows of 0" in read(table(np.where(AGES == 9, 0, FEW + 1))).account.warnings[0]
