@@ -72,7 +72,11 @@ def as_deaths(found: SeriesSet) -> SeriesSet:
 def _judged_open(found: SeriesSet) -> bool:
     account, oldest, is_open = found.account, found.rows.x.max(), found.ends_in_open_group
     if account.last_age is None:
-        if len(found) > 1 and YOUNGEST_OPEN <= oldest < LAST_AGE:
+        if (
+            len(found) > 1
+            and not account.cut_files
+            and (is_open or YOUNGEST_OPEN <= oldest < LAST_AGE)
+        ):
             account.last_age_judged = "open" if is_open else "closed"
         if is_open:
             text = f"age {oldest:g} is taken to hold all who are older"

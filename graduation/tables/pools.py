@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from datetime import date
 from typing import Any, Self
 
 import numpy as np
@@ -77,7 +78,14 @@ def years_of(found: SeriesSet, column: str) -> Floats:
 
 
 def cohort_column(found: SeriesSet) -> str | None:
-    return next((name for name in found.by if names_cohorts(name)), found.account.cohorts)
+    """A year of birth is the child's if mothers born then could not yet have reached their ages."""
+    name = found.account.cohorts or next(filter(names_cohorts, found.by), None)
+    if name is None or name not in found.by or found.account.cohorts:
+        return name
+    years = years_of_labels(found.labels_by_column[name])
+    born = [min(years[labels[found.by.index(name)]], default=0) for labels in found.labels]
+    reached = np.repeat(born, np.diff(found.starts)) + found.rows.x
+    return None if (reached[found.rows.y > 0] > date.today().year + 1).any() else name
 
 
 @dataclass(frozen=True)

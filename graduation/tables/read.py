@@ -10,7 +10,7 @@ from graduation.errors import InputError
 from graduation.tables.account import Account, Kind
 from graduation.tables.cells.statements import kind_of_rate
 from graduation.tables.formats.opening import open_table
-from graduation.tables.meaning import plausibility, survival
+from graduation.tables.meaning import plausibility, survival, zeros
 from graduation.tables.meaning.contents import by_contents
 from graduation.tables.meaning.framing import read_frame
 from graduation.tables.meaning.lexis import with_cohorts_known
@@ -18,7 +18,6 @@ from graduation.tables.meaning.one_table import from_one
 from graduation.tables.meaning.scale import per_person
 from graduation.tables.meaning.selection import Selection
 from graduation.tables.meaning.stocks import tell_of_counting
-from graduation.tables.meaning.zeros import with_zeros
 from graduation.tables.printable import counted, listed
 from graduation.tables.request import Progress, Purpose, TableRequest
 from graduation.tables.series import FinerExposures, Rows, SeriesSet
@@ -63,7 +62,10 @@ def read_series(
     elif purpose.fertility:
         frame = with_cohorts_known(frame, account)
     frame, series = _with_values(frame, series, account)
-    frame, faults = with_zeros(frame, series, request.notation, account)
+    faults = zeros.absent_rows(frame, series, account)
+    frame = zeros.with_zeros(frame, series, request.notation, account)
+    if frame.main == "y" and purpose.schedules:
+        zeros.warn_of_gaps_in_rates(frame, series, account)
     _note_missing(frame, account)
     faults = dict(
         sorted((faults | plausibility.faults_of(frame, series, purpose, account)).items())

@@ -63,6 +63,8 @@ class Purpose:
     mortality: bool = False
     # x is any number and may repeat, and there is one series unless `by` is given.
     scattered: bool = False
+    # The column of time that is wanted, where a table has both periods and cohorts.
+    time: str | None = None
 
 
 SCHEDULES = Purpose(("age", "x"), takes_counts=True, schedules=True)

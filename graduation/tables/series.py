@@ -17,14 +17,18 @@ from graduation.tables.cells.statements import Subject
 
 LONGEST_SERIES = 20_000_000
 OLD_AGE, YOUNGEST_OPEN = 75, 65
-# An old age with so many times the people of the age before holds the older ones too.
-LEAP = 1.15
+_YOUNGEST_LEAPING = 50
 # By its first age, the least by which an open group's log rate steps up more than those before it,
 # in a century of the UK and Australia. From 85 an open group cannot be told from a closed one.
 _OPEN_AGES, _LEAST_EXCESS = (65, 70, 75, 80, 85), (0.35, 0.25, 0.15, 0.0, -9.0)
 EPOCH = date(1970, 1, 1)
 _DAYS_TO_PERIOD = {1: 7, 7: 52}
 _LAST_DAY = 2_932_896  # 9999-12-31
+
+
+def leaps(age: float, count: float, before: float) -> bool:
+    """Whether an age has so many more than the one before that it must hold the older ones too."""
+    return age >= _YOUNGEST_LEAPING and count > (1.15 if age >= OLD_AGE else 4) * before > 0
 
 
 @dataclass(frozen=True)
@@ -250,20 +254,21 @@ class SeriesSet:
         named by one age each, the last is open unless its rate shows otherwise."""
         rows, last = self.rows, self.starts[1:] - 1
         last = last[np.diff(self.starts) > 4]
-        if self.axis.kind != "age" or not len(last) or self.account.last_age:
-            return self.account.last_age == "open"
-        if self.account.groups_inferred and (rows.width[last] > 1).all():
+        account = self.account
+        if self.axis.kind != "age" or not len(last) or account.last_age or account.cut_files:
+            return account.last_age == "open"
+        if account.groups_inferred and (rows.width[last] > 1).all():
             return bool(rows.x[last].min() >= YOUNGEST_OPEN and not self._rises_evenly(last))
-        if rows.x[last].min() < OLD_AGE:
-            return False
+        age = float(rows.x[last].min())
         if rows.exposure is not None:
-            return bool(
-                np.nansum(rows.exposure[last]) > LEAP * np.nansum(rows.exposure[last - 1]) > 20
-            )
+            people, before = (float(np.nansum(rows.exposure[row])) for row in (last, last - 1))
+            return before > 17 and leaps(age, people, before)
+        if age < YOUNGEST_OPEN:
+            return False
         with np.errstate(all="ignore"):
             steps = np.diff(np.log(rows.y[last[:, None] - np.arange(4, -1, -1)]))
-            leaps = steps[:, -1] > 0.3 + 2 * np.abs(steps[:, :-1]).max(axis=1)
-        return bool(leaps.mean() > 0.5)
+            leaping = steps[:, -1] > 0.3 + 2 * np.abs(steps[:, :-1]).max(axis=1)
+        return bool(leaping.mean() > 0.5)
 
     def _rises_evenly(self, last: Ints) -> bool:
         """Whether the rate clearly rises no more into these rows than it did before them."""

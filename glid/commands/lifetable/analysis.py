@@ -14,7 +14,7 @@ from graduation.engine.mortality.conventions import Sex
 from graduation.engine.mortality.life_table import LifeTable, life_table
 from graduation.errors import InputError
 from graduation.from_tables import as_schedules
-from graduation.tables.series import Series, SeriesSet
+from graduation.tables.series import OLD_AGE, Series, SeriesSet
 from graduation.terminal.watcher import Watcher
 
 _FEW_DEATHS, _LOWEST_OPEN, _LONGEST_LIFE = 100, 85, 115
@@ -70,6 +70,11 @@ class LifeTables:
         """Only a graduation of counts can tell how the people of an open group are spread."""
         rows = series.rows
         spread = self._mortality is not None and rows.exposure is not None
+        if spread and rows.open_end[-1] and rows.x[-1] < OLD_AGE:
+            return (
+                f"Most deaths are in the open group {rows.x[-1]:g}+, whose ages are a guess, so "
+                "life expectancy may be two years out.",
+            )
         if spread or not (rows.open_end[-1] and rows.x[-1] < _LOWEST_OPEN and rows.y[-1] > 0):
             return ()
         return (

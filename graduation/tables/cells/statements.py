@@ -95,6 +95,10 @@ def names_cohorts(text: str) -> bool:
 def life_function(name: str) -> str | None:
     """The symbol of a life table's column: "qx" for q(x), nqx or "Sterberisiko qx"."""
     name = re.sub(_TIMES_BASE, "", name)
+    if re.fullmatch(
+        r"(number (of )?)?surviv(ors|ing)|survivants|[ou]e?[vb]erle[vb]\w+", folded(name)
+    ):
+        return "lx"
     match = re.search(_LIFE_FUNCTION, name) or re.search(r"^([MQ])[xX]$|(?<=\bn)([MQ])x\b", name)
     if match is None:
         return None

@@ -9,22 +9,28 @@ from graduation.tables.account import Account
 from graduation.tables.cells.folding import folded
 from graduation.tables.cells.names import match_name
 from graduation.tables.cells.statements import names_cohorts
-from graduation.tables.request import TableRequest
+from graduation.tables.request import Purpose, TableRequest
 from graduation.tables.shape.frame import Frame
 from graduation.tables.shape.grouping import slots, telling_labels
 from graduation.tables.shape.labels import group_numbers
 
-_FEWEST_UNFINISHED, _UNFINISHED = 5, 42
+_FEWEST_UNFINISHED, _FEWEST_IN_GROUPS, _UNFINISHED = 5, 3, 42
 
 
-def on_one_time_scale(frame: Frame, request: TableRequest, account: Account) -> Frame:
+def on_one_time_scale(
+    frame: Frame, request: TableRequest, purpose: Purpose, account: Account
+) -> Frame:
     """With ages, a year and a cohort say nearly the same. Lexis triangles become squares."""
     times = [labels for labels in frame.labels if labels.role == "time"]
     cohort = next((labels for labels in times if names_cohorts(labels.column)), None)
     period = next((labels for labels in times if not names_cohorts(labels.column)), None)
     if not (cohort and period) or frame.positions.axis.kind != "age":
         return frame
-    asked = [*(request.by or ()), *(name for name, _ in request.where)]
+    asked = [
+        *(request.by or ()),
+        *(name for name, _ in request.where),
+        *filter(None, [purpose.time]),
+    ]
     wanted = [any(match_name(name, [each.column]) for name in asked) for each in (cohort, period)]
     by_cohort = wanted[0] or (not wanted[1] and any(map(names_cohorts, frame.source.said[1:])))
     if all(wanted) and len(cohort.names) > 1 < len(period.names):
@@ -57,7 +63,10 @@ def with_cohorts_known(frame: Frame, account: Account) -> Frame:
         positive = values > 0
         latest = reached.max(where=positive, initial=0)
         ending = positive & (reached == latest) & (x < _UNFINISHED)
-        if len(np.unique(labels.codes[ending])) < _FEWEST_UNFINISHED:
+        grouped = (frame.positions.width[ending] > 1).all()
+        if len(np.unique(labels.codes[ending])) < (
+            _FEWEST_IN_GROUPS if grouped else _FEWEST_UNFINISHED
+        ):
             continue
         account.cohorts = labels.column
         if not names_cohorts(labels.column):

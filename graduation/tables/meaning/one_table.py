@@ -8,6 +8,7 @@ from graduation.tables.meaning.periods import check_periods
 from graduation.tables.meaning.scale import in_persons
 from graduation.tables.meaning.selection import Selection
 from graduation.tables.meaning.stocks import counted_at, with_person_years
+from graduation.tables.meaning.zeros import absent_rows, with_zeros
 from graduation.tables.request import Purpose, TableRequest
 from graduation.tables.shape.age_groups import with_age_groups
 from graduation.tables.shape.frame import Frame
@@ -19,7 +20,7 @@ def from_one(
     frame: Frame, request: TableRequest, purpose: Purpose, selection: Selection, account: Account
 ) -> Frame:
     frame = in_persons(selection.sexes_of(frame), request, account)
-    frame = on_one_time_scale(frame, request, account)
+    frame = on_one_time_scale(frame, request, purpose, account)
     averaged = "exposure" in frame.values and counted_at(frame, request) in ("start", "end")
     if averaged or request.sum_over:
         frame = settled(frame, request, purpose, account, of_mothers(frame, purpose))
@@ -48,7 +49,14 @@ def settled(
     telling = telling_labels(frame)
     by = [labels for labels in frame.labels if labels in telling or labels in asked]
     frame, series = in_series(frame.labelled(by), by)
-    return with_age_groups(frame, series, account, mothers=mothers, infer=True)[0]
+    frame, series = with_age_groups(frame, series, account, mothers=mothers, infer=True)
+    if not request.sum_over:
+        return frame
+    # A sum would hide both the small counts and the gaps among them.
+    if "exposure" in frame.values:
+        for fault in absent_rows(frame, series, account, summed=True).values():
+            raise fault
+    return with_zeros(frame, series, request.notation, account)
 
 
 def label_named(frame: Frame, name: str) -> Labels | None:

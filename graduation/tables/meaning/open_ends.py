@@ -5,33 +5,65 @@ from dataclasses import replace
 import numpy as np
 
 from graduation.tables.account import Account
-from graduation.tables.series import LEAP, OLD_AGE, YOUNGEST_OPEN
+from graduation.tables.series import YOUNGEST_OPEN, leaps
 from graduation.tables.shape.axis import Positions
 from graduation.tables.shape.frame import Frame
 
 
 def with_open_ends(events: Frame, exposures: Frame, account: Account) -> tuple[Frame, Frame]:
     """Otherwise the deaths at 90 would be set against all the people of 90 and over."""
-    at, theirs = events.positions, exposures.positions
-    if at.axis.kind != "age" or at.x.max() == theirs.x.max() or account.last_age == "closed":
+    at, cut = events.positions, [frame.file in account.cut_files for frame in (events, exposures)]
+    alike = at.x.max() == exposures.positions.x.max() and not any(cut)
+    if at.axis.kind != "age" or alike or all(cut) or account.last_age == "closed":
         return events, exposures
-    return _opened(events, account), _opened(exposures, account)
+    frames = [
+        frame if is_cut else _opened(frame, other, account)
+        for frame, other, is_cut in zip((events, exposures), (exposures, events), cut, strict=True)
+    ]
+    account.last_age = account.last_age or "closed"
+    if any(cut):
+        whole = frames[cut.index(False)]
+        start = whole.positions.x[whole.positions.open_end > 0].min(initial=np.inf)
+        if start <= frames[cut.index(True)].positions.x.max():
+            text = f"{start:g}+ is left out, since --where keeps only some of its ages."
+            account.note(whole.file, text)
+            frames = [frame.keep(frame.positions.x < start) for frame in frames]
+    return frames[0], frames[1]
 
 
-def _opened(frame: Frame, account: Account) -> Frame:
-    at, values, oldest = frame.positions, frame.values[frame.main], frame.positions.x.max()
-    if (at.open_end > 0).any() or not frame.holds_counts or oldest < YOUNGEST_OPEN:
+def _opened(frame: Frame, other: Frame, account: Account) -> Frame:
+    at, oldest = frame.positions, float(frame.positions.x.max())
+    if (at.open_end > 0).any() or not frame.holds_counts:
         return frame
     last = at.x == oldest
     if (at.width[last] > 1).all():
-        is_open = account.groups_inferred
+        is_open = account.groups_inferred and oldest >= YOUNGEST_OPEN
+        is_open = is_open and not _fits_as_closed(frame, other, float(at.width[last].max()))
     else:
-        before = np.nansum(values[at.x == oldest - 1])
-        is_open = (
-            oldest >= OLD_AGE and np.nansum(values[last]) > LEAP * before + 3 * before**0.5 > 0
-        )
+        before = _sum(frame, oldest - 1, oldest)
+        is_open = leaps(oldest, _sum(frame, oldest) - 3 * before**0.5, before)
     if not (is_open or account.last_age == "open"):
         return frame
-    account.note(frame.file, f"age {oldest:g} is taken to hold all who are older.")
+    if account.last_age is None:
+        text = f"age {oldest:g} is taken to hold all who are older"
+        account.note(frame.file, f"{text}; --last-age closed says otherwise.")
     opened = Positions(at.axis, at.x, np.where(last, 1, at.width), np.where(last, 1, at.open_end))
     return replace(frame, positions=opened)
+
+
+def _fits_as_closed(frame: Frame, other: Frame, width: float) -> bool:
+    """Whether the rate goes on evenly if the last group is set against those ages alone."""
+    oldest = float(frame.positions.x.max())
+    starts = oldest - width * np.arange(3, -1, -1)
+    with np.errstate(all="ignore"):
+        ours, theirs = (np.log([_sum(f, x, x + width) for x in starts]) for f in (frame, other))
+        steps = np.diff(ours - theirs)
+        beyond = np.log(_sum(other, oldest)) - theirs[-1]
+    # The older add more to a group's deaths than to its people.
+    expected = beyond * (1.3 if frame.main == "events" else 0.6)
+    return bool(beyond > 0.1 and steps[-1] - steps[:-1].mean() < expected / 2)
+
+
+def _sum(frame: Frame, start: float, stop: float = np.inf) -> float:
+    x = frame.positions.x
+    return float(np.nansum(frame.values[frame.main][(x >= start) & (x < stop)]))

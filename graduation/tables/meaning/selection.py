@@ -43,7 +43,7 @@ class Selection:
                 else:
                     result[index] = rows_asked_for(table, column, values)
                     if column.role in ("age", "x") and cuts_highest(column, values, table.file):
-                        self._account.last_age = self._request.last_age or "closed"
+                        self._account.cut_files.add(table.file)
         for name in (*self._request.sum_over, *(self._request.by or ())):
             if not any(match_name(name, table.names) for table in tables):
                 tables[0].column(name)

@@ -26,7 +26,7 @@ def from_two(
     mothers = of_mothers(frames[0], purpose)
 
     def prepared(frame: Frame) -> Frame:
-        frame = on_one_time_scale(in_persons(frame, request, account), request, account)
+        frame = on_one_time_scale(in_persons(frame, request, account), request, purpose, account)
         return settled(frame, request, purpose, account, mothers)
 
     events, exposures = map(prepared, frames)

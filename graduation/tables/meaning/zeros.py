@@ -66,26 +66,45 @@ def _absent_around(frame: Frame, series: Ints) -> tuple[Floats, Floats]:
     return before // at.width, after.clip(0) // at.width * (at.open_end <= 0)
 
 
-def with_zeros(
-    frame: Frame, series: Ints, notation: Notation, account: Account
-) -> tuple[Frame, dict[int, InputError]]:
-    """With 0 for blank counts that must be so; and the faults of series that lack too many rows."""
-    if not _lacks_zeros(frame):
-        return frame, {}
-    sure, events = _surely_had_zeros(frame), frame.values["events"]
-    faults = _absent_rows(frame, series, sure, account)
-    blank = np.isnan(events) & (frame.values["exposure"] > 0) & _beside_small(events, series)
-    if not blank.any() or notation.missing or notation.dash == "missing" or account.cohorts:
-        return frame, faults
-    row, at = int(blank.argmax()), frame.positions
-    which = f"{counted(int(blank.sum()), 'missing count')} (first at age {at.label(row)})"
-    if not sure:
+def with_zeros(frame: Frame, series: Ints, notation: Notation, account: Account) -> Frame:
+    """With 0 for the blank counts that must be so."""
+    if notation.missing or notation.dash == "missing" or account.cohorts or not _lacks_zeros(frame):
+        return frame
+    events, at = frame.values["events"], frame.positions
+    blank = np.isnan(events) & (frame.values.get("exposure", 1) > 0) & _beside_small(events, series)
+    blank &= ~np.isin(frame.lines, account.withheld.get(frame.source.file, ()))
+    if not blank.any():
+        return frame
+    first = at.label(int(blank.argmax()))
+    which = f"{counted(int(blank.sum()), 'missing count')} (first at age {first})"
+    if not _surely_had_zeros(frame):
         text = f"no count is 0. If {which} stand for that, write 0, or the rates will be too high."
         account.warn(frame.file, text)
-        return frame, faults
+        return frame
     text = f"no count is 0, though many are 1, so {which} are taken as 0."
     account.warn(frame.file, f"{text} If they are unknown, give --missing ''.")
-    return replace(frame, values=frame.values | {"events": np.where(blank, 0, events)}), faults
+    return replace(frame, values=frame.values | {"events": np.where(blank, 0, events)})
+
+
+def warn_of_gaps_in_rates(frame: Frame, series: Ints, account: Account) -> None:
+    """Rates do not show how few their events are, so they get no more than a warning."""
+    rates, at = frame.values["y"], frame.positions
+    known = np.flatnonzero(~np.isnan(rates))
+    if (rates == 0).any() or not _in_steps_of_its_widths(at):
+        return
+    between = (at.x[known[1:]] - (at.x + at.width)[known[:-1]]) // at.width[known[:-1]]
+    gaps = between[(np.diff(series[known]) == 0) & (at.x[known[1:]] < _OLDEST_PEOPLED)].sum()
+    if gaps >= max(_FEWEST_ABSENT, _NOTABLE_SHARE * len(known)):
+        account.warn(
+            frame.file,
+            f"no rate is 0, but {gaps:.0f} ages between others have none. If nothing happened at "
+            "those, write 0, or the results will be far too high.",
+        )
+
+
+def _in_steps_of_its_widths(at: Positions) -> bool:
+    """Every second or fifth age is a table's own choice."""
+    return bool(np.median(np.diff(np.unique(at.x)).tolist() or [0]) <= at.width.max())
 
 
 def _beside_small(events: Floats, series: Ints) -> Bools:
@@ -97,14 +116,18 @@ def _beside_small(events: Floats, series: Ints) -> Bools:
     return np.asarray(sides[0] | sides[1])
 
 
-def _absent_rows(frame: Frame, series: Ints, sure: bool, account: Account) -> dict[int, InputError]:
+def absent_rows(
+    frame: Frame, series: Ints, account: Account, summed: bool = False
+) -> dict[int, InputError]:
+    """The faults of series that lack too many rows; of all as one, if they are to be `summed`."""
     at = frame.positions
-    if np.median(np.diff(np.unique(at.x)).tolist() or [0]) > at.width.max():
-        return {}  # Every second or fifth age is a table's own choice.
+    if not (_lacks_zeros(frame) and _in_steps_of_its_widths(at)):
+        return {}
     absent = np.add(*_absent_around(frame, series))
+    series = np.zeros_like(series) if summed else series
     totals = np.bincount(series, absent)
     notable = _NOTABLE_SHARE * np.bincount(series, np.nan_to_num(frame.values["events"]))
-    spoilt = sure & (totals >= np.maximum(notable, _FEWEST_ABSENT))
+    spoilt = _surely_had_zeros(frame) & (totals >= np.maximum(notable, _FEWEST_ABSENT))
     if len(rows := np.flatnonzero((absent > 0) & ~spoilt[series])):
         account.warn(
             frame.file,

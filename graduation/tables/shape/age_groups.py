@@ -11,6 +11,7 @@ from graduation.tables.cells.ages import OPEN_CLASS
 from graduation.tables.printable import counted, listed
 from graduation.tables.shape.axis import Positions
 from graduation.tables.shape.frame import Frame
+from graduation.tables.shape.unnamed_groups import from_steps
 
 _FIRST_FERTILE_AGE = 15
 # "Under 5" begins at birth; "under 15" may be the young end of a table of mothers.
@@ -29,7 +30,7 @@ def with_age_groups(
     if frame.positions.axis.kind != "age":
         return frame, series
     if infer:
-        frame = _from_steps(frame, series, account, midpoints=mothers)
+        frame = from_steps(frame, series, account, mothers)
     if not frame.positions.has_groups:
         return frame, series
     present = ~np.isnan(sum(frame.values.values(), np.zeros(len(frame))))
@@ -41,46 +42,6 @@ def with_age_groups(
     _refuse_straddling(frame, series)
     closed = _closed(frame.positions, series) if mothers else _from_birth(frame.positions)
     return replace(frame, positions=closed), series
-
-
-def _from_steps(frame: Frame, series: Ints, account: Account, midpoints: bool) -> Frame:
-    """Groups that are named by their first age, or by their middle."""
-    at = frame.positions
-    steps, within = np.diff(at.x), np.diff(series) == 0
-    wide = within & ((steps == 5) | (steps == 10))
-    if not wide.any():
-        return frame
-    count = int(series[-1]) + 1
-
-    def tally(marks: Bools) -> Floats:
-        return np.bincount(series[1:], marks, count).astype(float)
-
-    # Single ages may open the table, as 0 and 1 do, or 14 before 15.
-    narrow = tally(within & (steps < 5))
-    named = np.bincount(series, (at.width > 1) & (at.open_end == 0), count) > 0
-    grouped = (tally(wide) >= 2) & (narrow <= 2) & (tally(wide) > narrow) & ~named
-    if not grouped.any():
-        return frame
-    usual = np.where(tally(within & (steps == 5)) > 0, 5.0, 10.0)[series]
-    to_next = np.append(np.where(within, steps, np.inf), np.inf)
-    rows = grouped[series] & (at.open_end == 0)
-    width = np.where(rows, np.where(to_next == 10, np.minimum(to_next, usual), usual), at.width)
-    width = np.where(rows & (to_next < 5), to_next, width)
-    offset = at.x % 5
-    central = rows & (width == 5) & ((midpoints & (offset == 2)) | (offset == 2.5))
-    x = np.where(central, at.x - offset, at.x)
-    # The middles of 0 and 1-4 are 0.5 and 3, which some write as 2.5.
-    infants = np.flatnonzero(rows[:-2] & (at.x[:-2] == 0.5) & (at.x[2:] == 7.5))
-    x[infants], x[infants + 1], width[infants], width[infants + 1] = 0, 1, 1, 4
-    widened = Positions(at.axis, x, width, at.open_end.copy())
-    shown = np.flatnonzero(rows & (width >= 5))[:2].tolist()
-    account.groups_inferred = True
-    account.note(
-        frame.file,
-        f"{at.axis.name} {listed([at.label(row) for row in shown])} ... are read as the groups "
-        f"{listed([widened.label(row) for row in shown])} ...",
-    )
-    return replace(frame, positions=widened)
 
 
 def _with_open_class(frame: Frame, series: Ints, present: Bools) -> Frame:

@@ -21,6 +21,7 @@ from graduation.tables.table import Column, Table
 _PLAIN = re.compile(r"[0-9.eE+\-]*")
 # A point before other than three digits is no thousands mark.
 _DECIMAL_POINT = re.compile(r"\d\.(?:\d\d?|\d{4,})\n")
+_BELOW = re.compile(r"(<=?|≤) ?\d+")
 _BATCH = 256
 _CONVINCING = 20
 
@@ -67,7 +68,7 @@ def _peculiarity(text: str, value: float) -> str:
     if not math.isnan(value):
         flagged = numerals.unflagged(text) != text
         return "percent" if text.endswith("%") else "flagged" if flagged else ""
-    if text.casefold() in numerals.WITHHELD:
+    if text.casefold() in numerals.WITHHELD or _BELOW.fullmatch(text):
         return "withheld"
     return "error" if numerals.is_sheet_error(text) else ""
 
@@ -82,10 +83,11 @@ def _remark(table: Table, column: Column, peculiarity: str, rows: Bools, account
     elif peculiarity == "error":
         account.warn(table.file, f"spreadsheet errors make {many} missing ({cell}).")
     else:
+        account.withheld[table.file] = table.lines[rows]
         account.warn(
             table.file,
-            f"{column.name} withholds {many} ({cell}). If those are the small ones, what is left "
-            "is too high.",
+            f"{column.name} withholds {many} ({cell}). If those are the small ones, the rates are "
+            "too high where zeros are withheld too, and too low where they are not.",
         )
 
 
@@ -122,7 +124,7 @@ def _no_number(table: Table, column: Column, code: int, mark: Mark) -> InputErro
         mend = f"Mend the formulas, or take their results as missing: {options}"
         return table.error(row, column, f"{quoted(text)} is a spreadsheet's error.", mend)
     mend = "Correct it, or leave the cell empty if the value is missing."
-    if not any(map(str.isdigit, text)) and len(text) <= 40:
+    if _BELOW.fullmatch(text) or (not any(map(str.isdigit, text)) and len(text) <= 40):
         mend = (
             f"Correct it; or if it stands for a missing value, give --missing {shlex.quote(text)}"
         )

@@ -70,7 +70,7 @@ def command(
     request = ProjectRequest(years, curve, method, level / 100, time, pool_columns(pool))
     if table.by:
         table = replace(table, by=tuple(dict.fromkeys((*table.by, time or "year", *request.pool))))
-    found = load_series(table, FERTILITY)
+    found = load_series(table, replace(FERTILITY, time=time))
     tell_faults(found)
     regions = regions_of(found, request, ON_STANDARD_ERROR)
     work = [(each.group, partial(look_ahead, each, request)) for each in regions]

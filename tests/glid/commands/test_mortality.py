@@ -261,3 +261,54 @@ def test_a_series_without_events_has_poissons_limits_and_a_warning():
     assert "warning: There are no events" in done.stderr
     lower, upper = map(float, done.stdout.splitlines()[9].split(",")[-2:])
     assert (lower, upper) == pytest.approx((0, 3.6889 / 200), rel=1e-4)
+
+
+def summed_from(ages, end=111):
+    return {"age": ages, "deaths": np.add.reduceat(DEATHS[:end], ages)}, {
+        "age": ages,
+        "exposure": np.add.reduceat(PEOPLE[:end], ages),
+    }
+
+
+def test_an_early_open_age_is_noticed_and_doubted():
+    deaths, people = summed_from(np.arange(71))
+    (found,) = run_json("glid", "lifetable", stdin=csv(deaths | people))
+    assert found["table"][0]["ex"] == pytest.approx(RAW_E0, abs=1.5)
+    assert "open group 70+" in found["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    "ages", [[0, 1, 5, 10, 15, 20, *range(25, 86, 10)], [0, 1, 5, 15, 25, 45, 65, 75, 85]]
+)
+def test_groups_of_mixed_widths_named_by_their_first_ages(ages):
+    deaths, people = summed_from(ages)
+    assert e0_of(stdin=csv(deaths | people)) == pytest.approx(RAW_E0, abs=0.25)
+    survivors = csv({"age": ages, "survivors": WHOLE.lx[ages]})
+    assert e0_of(stdin=survivors) == pytest.approx(WHOLE.ex[0], abs=0.25)
+
+
+@pytest.mark.parametrize("absent", [1, 7])
+def test_a_group_without_a_row_is_no_part_of_the_one_before(absent):
+    kept = np.arange(len(FIRSTS)) != absent
+
+    def table(ages):
+        columns = {"age": ages, "deaths": GROUPED["deaths"], "exposure": GROUP_PEOPLE}
+        return csv({name: np.array(values)[kept] for name, values in columns.items()})
+
+    assert e0_of(stdin=table(FIRSTS)) == pytest.approx(e0_of(stdin=table(GROUPS)))
+
+
+@pytest.mark.parametrize(
+    ("of_deaths", "of_people", "options"),
+    [
+        ((FIRSTS[:-1], 85), (np.arange(101), 111), ()),
+        ((np.arange(85), 85), (FIRSTS, 111), ()),
+        ((np.arange(101), 111), (FIRSTS[:-1], 85), ()),
+        ((np.arange(101), 111), (FIRSTS[:-1], 111), ()),
+        ((FIRSTS, 111), (np.arange(101), 111), ("--where", "age=0..89")),
+    ],
+)
+def test_each_files_last_group_is_judged_by_the_other(tmp_path, of_deaths, of_people, options):
+    (tmp_path / "d.csv").write_text(csv(summed_from(*of_deaths)[0]))
+    (tmp_path / "e.csv").write_text(csv(summed_from(*of_people)[1]))
+    assert e0_of("d.csv", "e.csv", *options, cwd=tmp_path) == pytest.approx(RAW_E0, abs=0.35)

@@ -120,3 +120,13 @@ def test_cohorts_are_known_by_ending_in_one_year(name, unreached):
     youngest = run_json("minsys", "project", stdin=stacked(parts))[0]["forecast"][-1]
     assert (youngest["year"], youngest["last_age"]) == (1990, 30)
     assert youngest["total_fertility"] == pytest.approx(FERTILITY_RATES.sum(), rel=1e-3)
+
+
+def test_periods_are_projected_though_a_column_speaks_of_birth():
+    rows = [{"age": FERTILE, "rate": FERTILITY_RATES, "year": year} for year in range(2000, 2012)]
+    of_children = stacked(rows).replace("year", "birth_year")
+    both = stacked([row | {"cohort": row["year"] - FERTILE} for row in rows])
+    for table, options in ((of_children, ()), (both, ("--time", "year"))):
+        assert (
+            run_json("minsys", "project", *options, stdin=table)[0]["forecast"][0]["year"] == 2012
+        )

@@ -48,3 +48,27 @@ def test_absent_rows_take_their_exposures_along_and_spoil_a_small_series(read):
     with pytest.raises(InputError, match="ages have no row"):
         read(table(np.minimum(FEW, 2)))
     assert "add rows of 0" in read(table(np.where(AGES == 9, 0, FEW + 1))).account.warnings[0]
+
+
+def test_zeros_are_known_before_a_sum_hides_them(read):
+    births = np.random.default_rng(1).poisson(BIRTHS / 400, (6, 35))
+    blank = np.where(births > 0, births.astype(str), "")
+    years = [
+        {"year": 2000 + n, "age": FERTILE, "births": blank[n], "exposure": 15} for n in range(6)
+    ]
+    table, options = stacked(years), {"purpose": FERTILITY, "sum_over": ("year",)}
+    assert_array_equal(read(table, **options).rows.events, births.sum(axis=0))
+    with pytest.raises(InputError, match="ages have no row"):
+        read("".join(line for line in table.splitlines(True) if ",," not in line), **options)
+
+
+def test_a_withheld_count_is_no_zero(read):
+    deaths = np.where(FEW == 2, "Suppressed", np.where(SOME, FEW.astype(str), ""))
+    found = read(csv({"age": AGES, "deaths": deaths, "exposure": PEOPLE}))
+    assert_array_equal(found.rows.events, np.where(FEW == 2, np.nan, FEW))
+
+
+def test_rates_with_many_gaps_and_no_zero_get_a_warning(read):
+    rates = np.where(FERTILE % 4, (BIRTHS / 5000).astype(str), "")
+    found = read(csv({"age": FERTILE, "rate": rates}), purpose=FERTILITY)
+    assert "no rate is 0, but 9 ages" in found.account.warnings[0]
