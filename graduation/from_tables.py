@@ -9,7 +9,8 @@ from graduation.engine.fitting import Schedules
 from graduation.engine.mortality.conventions import central_rates
 from graduation.engine.mortality.deaths import LAST_AGE
 from graduation.errors import InputError, LimitError
-from graduation.tables.series import YOUNGEST_OPEN, SeriesSet
+from graduation.tables.last_age import YOUNGEST_OPEN, ends_in_open_group
+from graduation.tables.series import SeriesSet
 from graduation.tables.shape.labels import group_numbers, ranks_of
 
 MOST_CELLS = 40_000_000
@@ -70,7 +71,7 @@ def as_deaths(found: SeriesSet) -> SeriesSet:
 
 
 def _judged_open(found: SeriesSet) -> bool:
-    account, oldest, is_open = found.account, found.rows.x.max(), found.ends_in_open_group
+    account, oldest, is_open = found.account, found.rows.x.max(), ends_in_open_group(found)
     if account.last_age is None:
         if (
             len(found) > 1

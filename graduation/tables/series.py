@@ -16,19 +16,10 @@ from graduation.tables.cells.names import find_name, role_of
 from graduation.tables.cells.statements import Subject
 
 LONGEST_SERIES = 20_000_000
-OLD_AGE, YOUNGEST_OPEN = 75, 65
-_YOUNGEST_LEAPING = 50
-# By its first age, the least by which an open group's log rate steps up more than those before it,
-# in a century of the UK and Australia. From 85 an open group cannot be told from a closed one.
-_OPEN_AGES, _LEAST_EXCESS = (65, 70, 75, 80, 85), (0.35, 0.25, 0.15, 0.0, -9.0)
+OLD_AGE = 75
 EPOCH = date(1970, 1, 1)
 _DAYS_TO_PERIOD = {1: 7, 7: 52}
 _LAST_DAY = 2_932_896  # 9999-12-31
-
-
-def leaps(age: float, count: float, before: float) -> bool:
-    """Whether an age has so many more than the one before that it must hold the older ones too."""
-    return age >= _YOUNGEST_LEAPING and count > (1.15 if age >= OLD_AGE else 4) * before > 0
 
 
 @dataclass(frozen=True)
@@ -246,42 +237,6 @@ class SeriesSet:
             name: list(dict.fromkeys(labels[place] for labels in self.labels))
             for place, name in enumerate(self.by)
         }
-
-    @property
-    def ends_in_open_group(self) -> bool:
-        """Whether the last age holds all who are older, though its label may not say so: among the
-        old it has more people than the age before, or a rate that leaps. Of groups that are
-        named by one age each, the last is open unless its rate shows otherwise."""
-        rows, last = self.rows, self.starts[1:] - 1
-        last = last[np.diff(self.starts) > 4]
-        account = self.account
-        if self.axis.kind != "age" or not len(last) or account.last_age or account.cut_files:
-            return account.last_age == "open"
-        if account.groups_inferred and (rows.width[last] > 1).all():
-            return bool(rows.x[last].min() >= YOUNGEST_OPEN and not self._rises_evenly(last))
-        age = float(rows.x[last].min())
-        if rows.exposure is not None:
-            people, before = (float(np.nansum(rows.exposure[row])) for row in (last, last - 1))
-            return before > 17 and leaps(age, people, before)
-        if age < YOUNGEST_OPEN:
-            return False
-        with np.errstate(all="ignore"):
-            steps = np.diff(np.log(rows.y[last[:, None] - np.arange(4, -1, -1)]))
-            leaping = steps[:, -1] > 0.3 + 2 * np.abs(steps[:, :-1]).max(axis=1)
-        return bool(leaping.mean() > 0.5)
-
-    def _rises_evenly(self, last: Ints) -> bool:
-        """Whether the rate clearly rises no more into these rows than it did before them."""
-        rows, ends = self.rows, last[:, None] - np.arange(3, -1, -1)
-        if self.of_probabilities:
-            return bool((rows.y[last] < 1).all())
-        sizes = np.ones(ends.shape) if rows.exposure is None else rows.exposure[ends]
-        deaths = np.nansum(rows.y[ends] * sizes, axis=0)
-        with np.errstate(all="ignore"):
-            steps = np.diff(np.log(deaths / np.nansum(sizes, axis=0)))
-            chance = 0 if rows.exposure is None else 2 * np.sqrt((1 / deaths[-2:]).sum())
-        least = np.interp(rows.x[last].min(), _OPEN_AGES, _LEAST_EXCESS)
-        return bool(steps[-1] - steps[:-1].max() + chance < least)
 
     def sex_of(self, index: int) -> Sex | None:
         return next((sexes[self.labels[index][place]] for place, sexes in self._sexes), None)

@@ -7,6 +7,7 @@ import numpy as np
 from glid.commands.smooth.request import SmoothRequest
 from graduation.arrays import Floats
 from graduation.engine.smoothing.ends import has_infant_peak
+from graduation.tables.last_age import ends_in_open_group
 from graduation.tables.series import OLD_AGE, Series, SeriesSet
 
 # Rates that span this factor cannot be smoothed as they are without the small ones drowning.
@@ -68,7 +69,7 @@ def plan_for(found: SeriesSet, request: SmoothRequest) -> Plan:
         log,
         infant if options.infant == "auto" else options.infant == "apart",
         not request.is_settled if options.last == "auto" else options.last == "apart",
-        found.ends_in_open_group,
+        ends_in_open_group(found),
         found.subject == "deaths" and found.axis.kind == "age",
         tuple(hints),
     )

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from graduation.tables.account import Account
-from graduation.tables.series import YOUNGEST_OPEN, leaps
+from graduation.tables.last_age import YOUNGEST_OPEN, leaps
 from graduation.tables.shape.axis import Positions
 from graduation.tables.shape.frame import Frame
 

@@ -208,9 +208,9 @@ def test_it_is_closed_if_the_user_or_its_rate_says_so():
         columns = {"age": ages, "deaths": GROUPED["deaths"], "exposure": GROUP_PEOPLE}
         return csv({name: values[:count] for name, values in columns.items()})
 
-    to_74, unlabelled = e0_of(stdin=table(GROUPS, -3)), table(FIRSTS, None)
-    assert e0_of(stdin=table(FIRSTS, -3)) == pytest.approx(to_74)
-    assert e0_of("--where", "age=..70", stdin=unlabelled) == pytest.approx(to_74)
+    to_84, unlabelled = e0_of(stdin=table(GROUPS, -1)), table(FIRSTS, None)
+    assert e0_of(stdin=table(FIRSTS, -1)) == pytest.approx(to_84)
+    assert e0_of("--where", "age=..80", stdin=unlabelled) == pytest.approx(to_84)
     to_89 = e0_of(stdin=table([*GROUPS[:-1], "85-89"], None))
     assert e0_of("--last-age", "closed", stdin=unlabelled) == pytest.approx(to_89)
 

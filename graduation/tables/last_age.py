@@ -1,0 +1,56 @@
+"""Whether a table's last age holds all who are older, though its label does not say so."""
+
+import numpy as np
+
+from graduation.arrays import Ints
+from graduation.tables.series import OLD_AGE, Rows, SeriesSet
+
+YOUNGEST_OPEN, _YOUNGEST_LEAPING = 65, 50
+# By an open group's first age: the least by which its log rate, and its log deaths, pass those of a
+# closed one, in a century of the UK and Australia. From 85 the two cannot be told apart.
+_FIRST_AGES = (65, 70, 75, 80, 85)
+_OF_RATE, _OF_DEATHS = (0.35, 0.25, 0.15, 0.0, -9.0), (0.7, 0.7, 0.45, 0.2, -9.0)
+_FEWEST_PEOPLE = 17
+
+
+def leaps(age: float, count: float, before: float) -> bool:
+    """Whether an age has so many more than the one before that it must hold the older ones too."""
+    return age >= _YOUNGEST_LEAPING and count > (1.15 if age >= OLD_AGE else 4) * before > 0
+
+
+def ends_in_open_group(found: SeriesSet) -> bool:
+    """A single age is open if its people or its rate leap; a group, unless it is clearly closed."""
+    rows, account = found.rows, found.account
+    last = (found.starts[1:] - 1)[np.diff(found.starts) > 4]
+    if found.axis.kind != "age" or not len(last) or account.last_age or account.cut_files:
+        return account.last_age == "open"
+    age = float(rows.x[last].min())
+    if account.groups_inferred and (rows.width[last] > 1).all():
+        closed = (rows.y[last] < 1).all() if found.of_probabilities else _goes_on_evenly(rows, last)
+        return age >= YOUNGEST_OPEN and not closed
+    if rows.exposure is not None:
+        people, before = (float(np.nansum(rows.exposure[row])) for row in (last, last - 1))
+        return before > _FEWEST_PEOPLE and leaps(age, people, before)
+    with np.errstate(all="ignore"):
+        steps = np.diff(np.log(rows.y[last[:, None] - np.arange(4, -1, -1)]))
+        leaping = steps[:, -1] > 0.3 + 2 * np.abs(steps[:, :-1]).max(axis=1)
+    return bool(age >= YOUNGEST_OPEN and leaping.mean() > 0.5)
+
+
+def _goes_on_evenly(rows: Rows, last: Ints) -> bool:
+    """Whether the last groups' rate, or their deaths, are clearly too low for an open group."""
+    ends, age, width = last[:, None] - np.arange(3, -1, -1), rows.x[last].min(), rows.width[last[0]]
+    if (rows.width[ends] != width).any():
+        return False
+    sizes = np.ones(ends.shape) if rows.exposure is None else rows.exposure[ends]
+    deaths, people = np.nansum(rows.y[ends] * sizes, axis=0), np.nansum(sizes, axis=0)
+    with np.errstate(all="ignore"):
+        rates = deaths / people
+        steps = np.diff(np.log(rates))
+        spare = np.interp(age, _FIRST_AGES, _OF_RATE) - steps[-1] + steps[:-1].max()
+        if rows.exposure is None:
+            return bool(spare > 0)
+        rate = rates[-2] * np.exp(steps[:-1].mean())
+        expected = rate * people[-2] * np.exp(-width * (rates[-2] + rate) / 2)
+        spare = max(spare, np.interp(age, _FIRST_AGES, _OF_DEATHS) - np.log(deaths[-1] / expected))
+        return bool(spare > 2 * np.sqrt((1 / deaths[-2:]).sum()))
