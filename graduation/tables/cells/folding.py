@@ -7,6 +7,7 @@ from functools import lru_cache
 _PLAIN_LETTERS = str.maketrans(
     {"ø": "o", "æ": "ae", "ð": "d", "þ": "th", "ł": "l", "‰": " per 1000 "}
 )
+_WORDS = re.compile(r"[^\W_]+")
 _JOINTS = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[^\W\d_])(?=\d)")
 
 
@@ -19,7 +20,7 @@ def folded(text: str) -> str:
     if not letters.isascii():
         letters = unicodedata.normalize("NFKD", letters.translate(_PLAIN_LETTERS))
         letters = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return " ".join(re.findall(r"[^\W_]+", letters))
+    return " ".join(_WORDS.findall(letters))
 
 
 def parted(text: str) -> str:

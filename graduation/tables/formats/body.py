@@ -13,6 +13,7 @@ import numpy as np
 from graduation.errors import InputError, LimitError
 from graduation.tables.cells.categories import is_total
 from graduation.tables.formats import footnotes
+from graduation.tables.formats.bulk import Cells, split_plain
 from graduation.tables.formats.layout import Layout
 from graduation.tables.formats.rows import Row
 from graduation.tables.formats.sifting import Sieve
@@ -22,7 +23,7 @@ from graduation.tables.table import Column, Table, Texts, as_texts
 MOST_ROWS = 20_000_000
 MOST_CELLS = 200_000_000
 MOST_COLUMNS = 20_000
-_MOST_REMEMBERED = 200_000
+_MOST_REMEMBERED, _MOST_LOOKED_UP = 200_000, 50_000
 # Tables with footnotes are made for reading, and have far fewer labels than this.
 _MOST_MARKED_LABELS = 5000
 _NUMERALS = re.compile(r"[\d.,eE+\-: ]*")
@@ -40,13 +41,25 @@ class ColumnBuilder:
     """Numbers each distinct text. A column of ever new texts is packed away now and then."""
 
     def __init__(self) -> None:
-        self._recent: defaultdict[str, int] = defaultdict(count().__next__)
+        self._numbers = count()
+        self._recent: defaultdict[str, int] = defaultdict(self._numbers.__next__)
         self._texts: list[Texts] = []
         self._codes = array("i")
 
     def extend(self, texts: Sequence[str]) -> None:
         codes = itemgetter(*texts)(self._recent)
         self._codes.fromlist(list(codes) if len(texts) > 1 else [codes])
+        if len(self._recent) > _MOST_REMEMBERED:
+            self._pack()
+
+    def extend_by(self, cells: Cells) -> None:
+        if len(cells.texts) > _MOST_LOOKED_UP:
+            self._pack()
+            self._texts.append(np.strings.strip(as_texts(cells.texts)))
+            codes = np.fromiter(self._numbers, np.int32, len(cells.texts))
+        else:
+            codes = np.fromiter(map(self._recent.__getitem__, cells.texts), np.int32)
+        self._codes.frombytes(codes[cells.places].tobytes())
         if len(self._recent) > _MOST_REMEMBERED:
             self._pack()
 
@@ -72,9 +85,7 @@ class Body:
     def add(self, rows: list[Row], lines: Sequence[int]) -> None:
         if set(map(len, rows)) == {self._layout.width}:
             columns = list(zip(*rows, strict=True))
-            probe = columns[self._layout.numeric[0]]
-            plain = "" not in probe and _NUMERALS.fullmatch("".join(probe))
-            if plain and self._sieve.passes_whole(columns, lines[-1]):
+            if self._are_all_rows(columns, lines[-1]):
                 self._store(columns, lines)
                 return
         kept = [
@@ -85,6 +96,26 @@ class Body:
         if kept:
             whole = [self._to_width(row, line) for row, line in kept]
             self._store(list(zip(*whole, strict=True)), [line for _, line in kept])
+
+    def add_plain(self, lines: list[str], before: int) -> int:
+        """Take as many of the lines as need no look at each, and say how many that were."""
+        columns = split_plain(lines, self._layout.separator, self._layout.width)
+        taken = len(columns[0].places) if columns else 0
+        last = before + taken
+        if not taken or not self._are_all_rows(
+            [[*c.texts, c.texts[c.places[-1]]] for c in columns], last
+        ):
+            return 0
+        for builder, cells in zip(self._builders, columns, strict=True):
+            builder.extend_by(cells)
+        self._lines.frombytes(np.arange(before + 1, last + 1, dtype=np.int32).tobytes())
+        refuse_too_large(len(self._lines), self._layout.width, self._file)
+        return taken
+
+    def _are_all_rows(self, columns: Sequence[Sequence[str]], last_line: int) -> bool:
+        probe = columns[self._layout.numeric[0]]
+        plain = "" not in probe and _NUMERALS.fullmatch("".join(probe))
+        return bool(plain) and self._sieve.passes_whole(columns, last_line)
 
     def _store(self, columns: Sequence[Sequence[str]], lines: Sequence[int]) -> None:
         for builder, texts in zip(self._builders, columns, strict=True):

@@ -21,6 +21,8 @@ from graduation.tables.table import Table
 
 # Small enough that a piece's rows die young, which spares the garbage collector.
 _PIECE_CELLS = 2500
+_BATCH_LETTERS = 2**23
+_PLAIN_SEPARATORS = ("\t", ";", "|", ",")
 
 Piece = tuple[list[Row], Sequence[int]]
 
@@ -35,8 +37,33 @@ def read_delimited(
     head = list(islice(lines, HEAD_LINES))
     layout = text_layout(head, file, notation.decimal)
     _refuse_unread(stream, layout.width, file)
-    records = split_lines(chain(head, lines), layout.separator)
-    return table_of(records, layout, file, request, notes, advance)
+    start, lines = layout.heading.start, chain(head, lines)
+    plain = layout.header and layout.separator in _PLAIN_SEPARATORS and len(head) == HEAD_LINES
+    if not plain or any(line.count('"') % 2 for line in head[:start]):
+        return table_of(split_lines(lines, layout.separator), layout, file, request, notes, advance)
+    body, rest = Body(layout, file), islice(lines, start, None)
+    while batch := _batch(rest):
+        taken = body.add_plain(batch, start)
+        start += taken
+        advance(taken)
+        if taken < len(batch):
+            records = split_lines(chain(batch[taken:], rest), layout.separator)
+            _add(body, _pieces(records, layout, file, start), advance)
+    return body.table(notes)
+
+
+def _batch(lines: Iterator[str]) -> list[str]:
+    batch, size = list[str](), 0
+    while size < _BATCH_LETTERS and (some := list(islice(lines, 500))):
+        batch += some
+        size += sum(map(len, some)) + len(some)
+    return batch
+
+
+def _add(body: Body, pieces: Iterator[Piece], advance: Progress) -> None:
+    for piece in pieces:
+        body.add(*piece)
+        advance(len(piece[0]))
 
 
 def table_of(
@@ -53,9 +80,7 @@ def table_of(
         pieces = map(partial(_one_a_row, layout), pieces)
         layout = replace(layout, width=1, numeric=(0,))
     body = Body(layout, file)
-    for piece in pieces:
-        body.add(*piece)
-        advance(len(piece[0]))
+    _add(body, pieces, advance)
     return body.table(notes)
 
 
@@ -78,14 +103,18 @@ def _refuse_unread(stream: io.BufferedReader, width: int, file: str) -> None:
     stream.seek(start)
 
 
-def _pieces(records: Iterator[Row], layout: Layout, file: str) -> Iterator[Piece]:
-    """The records under the header, a few at a time, with the line on which each begins."""
-    line = 0
+def _pieces(records: Iterator[Row], layout: Layout, file: str, before: int = 0) -> Iterator[Piece]:
+    """The records under the header, a few at a time, with the line on which each begins.
+
+    `before` counts the lines that are read already, if the heading is among them.
+    """
+    line = before
     try:
-        line = sum(map(_height, islice(records, layout.heading.start)))
+        line = before or sum(map(_height, islice(records, layout.heading.start)))
         while rows := list(islice(records, max(_PIECE_CELLS // layout.width, 8))):
             lines: Sequence[int] = range(line + 1, line + len(rows) + 2)
-            if getattr(records, "line_num", lines[-2]) != lines[-2] or "\n" in "".join(rows[-1]):
+            read = lines[-2] - before
+            if getattr(records, "line_num", read) != read or "\n" in "".join(rows[-1]):
                 lines = list(accumulate(map(_height, rows), initial=line + 1))
                 _refuse_swallowed_rows(rows, lines, layout, file)
             yield rows, lines[:-1]

@@ -1,6 +1,7 @@
 """Telling the rows of a table from the text among and under them."""
 
 import re
+from collections.abc import Sequence
 
 from graduation.errors import InputError, LimitError
 from graduation.tables.cells import numerals
@@ -48,7 +49,7 @@ class Sieve:
         # A second heading of years passes for a row, but for its corner.
         self._corner = header[0] if header and (header[0] or layout.is_data(header)) else None
 
-    def passes_whole(self, columns: list[tuple[str, ...]], last_line: int) -> bool:
+    def passes_whole(self, columns: Sequence[Sequence[str]], last_line: int) -> bool:
         """Whether a run of lines that all hold numbers are rows, without a look at each."""
         if self._asides or self._layout.heading.stairs:
             return False

@@ -15,6 +15,8 @@ from graduation.tables.cells.dates import parse_date
 from graduation.tables.cells.names import Role
 from graduation.tables.table import Codes, Column
 
+_DIGITS_AND_REST = re.compile(r"(\d{0,18})(\D*)")
+
 
 @dataclass(frozen=True, eq=False)
 class Labels:
@@ -67,7 +69,7 @@ def label_key(text: str, role: Role | None) -> str:
 
 
 def natural_order(key: str) -> list[tuple[int, str]]:
-    return [(int(digits or -1), rest) for digits, rest in re.findall(r"(\d{0,18})(\D*)", key)]
+    return [(int(digits or -1), rest) for digits, rest in _DIGITS_AND_REST.findall(key)]
 
 
 def read_labels(column: Column) -> Labels:

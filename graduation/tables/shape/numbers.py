@@ -95,7 +95,7 @@ def _plain_numbers(texts: list[str]) -> Floats | None:
     if not _PLAIN.fullmatch("".join(texts)):
         return None
     try:
-        values = np.array(list(map(float, texts)))
+        values = np.fromiter(map(float, texts), float, len(texts))
     except ValueError:
         return None
     return values if np.isfinite(values).all() else None

@@ -1,6 +1,7 @@
 """Fits as JSON and CSV."""
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -9,8 +10,9 @@ from graduation.engine.fitting import CovarianceStatus, CurveFits, Status
 from graduation.engine.fitting.flexible import FLEXIBLE
 from graduation.naming import estimates_with_errors
 from graduation.terminal.presentation import CsvTable, labelled
+from graduation.terminal.progress import progress
 from minsys.commands.fit.analysis import FittedTable
-from minsys.commands.fit.views import FitView, plain_number, views
+from minsys.commands.fit.views import FitView, messages, plain_number, views
 from minsys.fit_record import fit_record, rate_rows
 
 _MEASURES = ("minimum", "deviance", "df", "dispersion", "aic")
@@ -40,10 +42,20 @@ def observed_columns(run: FittedTable) -> dict[str, Floats]:
 
 
 def notes_on(view: FitView) -> list[str]:
-    notes = [] if view.status is Status.CONVERGED else [view.status.message]
-    if view.covariance_status not in (CovarianceStatus.TRUSTWORTHY, CovarianceStatus.NOT_COMPUTED):
-        notes.append(view.covariance_status.message)
-    return notes + view.remarks
+    return _failures(view.status, view.covariance_status) + view.remarks
+
+
+def _failures(status: Status, covariance: CovarianceStatus) -> list[str]:
+    notes = [] if status is Status.CONVERGED else [status.message]
+    if covariance not in (CovarianceStatus.TRUSTWORTHY, CovarianceStatus.NOT_COMPUTED):
+        notes.append(covariance.message)
+    return notes
+
+
+@lru_cache
+def _in_words(status: int, covariance: int, remarks: int, humped: bool) -> tuple[bool, str, str]:
+    notes = _failures(Status(status), CovarianceStatus(covariance)) + messages(remarks, humped)
+    return status == Status.CONVERGED, CovarianceStatus(covariance).name.lower(), " ".join(notes)
 
 
 def json_records(run: FittedTable) -> Iterator[dict[str, object]]:
@@ -100,21 +112,22 @@ def fits_csv(run: FittedTable) -> CsvTable:
     def rows() -> Iterator[Sequence[object]]:
         numbers = np.column_stack(list(columns.values()))
         seen = np.column_stack([np.empty((len(chosen), 0)), *last_columns.values()])
-        for view in views(run):
-            first, last, *values = numbers[view.index].tolist()
-            verdicts = view.status is Status.CONVERGED, view.covariance_status.name.lower()
-            settings = view.fits.curve.name, view.fits.method
-            ages = plain_number(first), plain_number(last)
-            notes = " ".join(notes_on(view))
-            yield [
-                *view.group.values(),
-                *settings,
-                *verdicts,
-                *ages,
-                *values,
-                notes,
-                *seen[view.index].tolist(),
-            ]
+        with progress("Writing", len(chosen)) as advance:
+            for index, (number, labels) in enumerate(
+                zip(chosen.tolist(), run.found.labels, strict=True)
+            ):
+                fits, (first, last, *values) = candidates[number], numbers[index].tolist()
+                verdicts = (
+                    each.item(index) for each in (fits.status, fits.covariance_status, fits.remarks)
+                )
+                converged, covariance, notes = _in_words(*verdicts, fits.curve.humped)
+                yield [
+                    *labels,
+                    *(fits.curve.name, fits.method, converged, covariance),
+                    *(plain_number(first), plain_number(last), *values, notes),
+                    *seen[index].tolist(),
+                ]
+                advance(1)
 
     return labelled(run.found.by, [*leading, *columns, "notes", *last_columns]), rows()
 

@@ -34,11 +34,11 @@ class FitView:
 
     @property
     def remarks(self) -> list[str]:
-        return _messages(int(self.fits.remarks[self.index]), self.fits.curve.humped)
+        return messages(int(self.fits.remarks[self.index]), self.fits.curve.humped)
 
 
 @lru_cache
-def _messages(remarks: int, humped: bool) -> list[str]:
+def messages(remarks: int, humped: bool) -> list[str]:
     if humped or not remarks & Remark.OVERDISPERSED:
         return Remark(remarks).messages
     misfit = (

@@ -77,3 +77,18 @@ def test_json_is_plain_ascii_with_null_for_what_is_missing(m):
     assert json.loads(stream.getvalue()) == [
         {"m": m, "label": "Ä\x9b😀", "y": [[0.1, None]], "n": 2}
     ]
+
+
+@pytest.mark.parametrize("separator", [",", "\t"])
+def test_csv_is_what_the_csv_module_writes(separator):
+    rng = np.random.default_rng(0)
+    numbers = (rng.normal(size=1200) * 10.0 ** rng.integers(-20, 20, 1200)).tolist()
+    labels = rng.choice(["a,b", 'say "x"', "Älv", "", "a;b"], 1200).tolist()
+    rows = [
+        [label, x, round(x, 2), n, None if n % 3 else x]
+        for n, (label, x) in enumerate(zip(labels, numbers, strict=True))
+    ]
+    ours, theirs = io.StringIO(), io.StringIO()
+    write_csv(ours, list("abcde"), rows, separator)
+    csv.writer(theirs, delimiter=separator, lineterminator="\n").writerows([list("abcde"), *rows])
+    assert ours.getvalue() == theirs.getvalue()
