@@ -19,6 +19,7 @@ from graduation.terminal.watcher import Watcher
 
 _FEW_DEATHS, _LOWEST_OPEN, _LONGEST_LIFE = 100, 85, 115
 _SHORTEST_LIFE, _OLDEST_SHORT = 3, 60
+_MOST_CODES, _EARLY_END = 25, 69
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ class LifeTables:
 
     def __getitem__(self, series: Series) -> Tabled:
         tabled = self._made(series)
-        doubts = (*_implausible(tabled.table), *self._open_early(series))
+        doubts = (*_implausible(tabled.table), *self._open_early(series), *_ends_early(series))
         return replace(tabled, warnings=(*doubts, *tabled.warnings))
 
     def _open_early(self, series: Series) -> tuple[str, ...]:
@@ -140,12 +141,21 @@ def _implausible(table: LifeTable) -> tuple[str, ...]:
     return (text,) * bool(age + expectancy > max(93 + age / 20, age + 6))
 
 
-def _carried_on(series: Series) -> tuple[str, ...]:
+def _last_age(series: Series) -> float:
     rows = series.rows
-    last = (rows.x + rows.width - 1)[np.isfinite(rows.y)].max(initial=0)
-    return (f"The data end at age {last:g}; later rates follow the borrowed shape.",) * int(
-        last < 99
-    )
+    return float((rows.x + rows.width - 1)[np.isfinite(rows.y)].max(initial=0))
+
+
+def _carried_on(series: Series) -> tuple[str, ...]:
+    last = _last_age(series)
+    return (f"The data end at age {last:g}; later rates follow the borrowed shape.",) * (last < 99)
+
+
+def _ends_early(series: Series) -> tuple[str, ...]:
+    last = _last_age(series)
+    codes = " If the ages are codes of groups, write them as 0, 1-4, 5-9." * (last < _MOST_CODES)
+    text = f"Most deaths come after {last:g}, where the data end, so life expectancy is a guess."
+    return (text + codes,) * (last < _EARLY_END and not series.rows.open_end[-1])
 
 
 def _too_few(series: Series) -> tuple[str, ...]:

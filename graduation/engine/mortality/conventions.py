@@ -16,6 +16,11 @@ _INFANTS = {
 # Coale and Demeny's, for ages 1-4, by m0 up to 0.107.
 _CHILDREN = {"female": (1.522, -1.518), "male": (1.651, -2.816)}
 _AGEING = 0.095
+# Most who die in a group from birth are infants. By its cumulative rate, the years lived in 0-4;
+# and by its width, what is added to that. Both are from a century of the UK and Australia.
+_FROM_BIRTH = (0.03, 0.1, 0.3), (0.52, 0.85, 1.2)
+_BY_WIDTH = (1, 5, 10, 15), (-0.4, 0, 0.6, 1.45)
+WIDEST_FROM_BIRTH = 15
 
 
 def years_lived(ages: Floats, widths: Floats, rates: Floats, sex: Sex | None) -> Floats:
@@ -30,6 +35,8 @@ def years_lived(ages: Floats, widths: Floats, rates: Floats, sex: Sex | None) ->
         lived[0] = np.mean([intercept + slope * m0 for _, intercept, slope in lines])
         if len(ages) > 1 and (ages[1], widths[1]) == (1, 4):
             lived[1] = np.mean([_CHILDREN[each] for each in sexes], axis=0) @ [1, min(m0, 0.107)]
+    elif ages[0] == 0 and 1 < widths[0] <= WIDEST_FROM_BIRTH:
+        lived[0] = np.interp(widths[0] * rates[0], *_FROM_BIRTH) + np.interp(widths[0], *_BY_WIDTH)
     return lived
 
 

@@ -12,7 +12,12 @@ from graduation.arrays import Floats
 from graduation.engine.fitting import Schedules
 from graduation.engine.inputs import normal_quantile, row
 from graduation.engine.mortality.closing import closed
-from graduation.engine.mortality.conventions import Sex, probabilities, years_lived
+from graduation.engine.mortality.conventions import (
+    WIDEST_FROM_BIRTH,
+    Sex,
+    probabilities,
+    years_lived,
+)
 from graduation.engine.mortality.result import MortalityFits
 from graduation.engine.results import Result, result
 from graduation.errors import InputError
@@ -193,8 +198,11 @@ def _conventions(ages: Floats, widths: Floats, sex: Sex | None, exposed: bool) -
         notes.append(
             f"Infants who die live as long as Andreev and Kingkade's rule for {whose} says."
         )
+    elif widths[0] <= WIDEST_FROM_BIRTH:
+        notes.append("Of those who die in the first group, most are taken to be infants.")
     if (widths > 1).any():
-        notes.append("In age groups ax is Coale and Demeny's at 1-4, and Greville's from 15.")
+        children = "Coale and Demeny's at 1-4, and " * bool(((ages == 1) & (widths == 4)).any())
+        notes.append(f"In age groups ax is {children}Greville's from 15.")
     else:
         notes.append("Others who die live half of the year.")
     if not exposed:

@@ -32,7 +32,8 @@ _BOTH_SEXES = ("t", "0", "1 2", "b", "mf", "sss", "btsx", "persons", "people")
 _TOTAL = re.compile(
     r"(grand |sub ?)?(totals?|totalt|totaal|totale|insgesamt|yhteensa|ensemble|samtliga)( .*)?"
     r"|.* (total|totalt|i alt|insgesamt|yhteensa)|tot ?(\d+|sa)?|sum|summa|summe|i ?alt|alls"
-    r"|gesamt|zusammen|ogolem|tfr|both( sexes)?|ambos sexos|begge kjonn|bada konen|alle( aldre)?"
+    r"|gesamt|zusammen|ogolem|(tfr|gfr|cbr)( .*)?|both( sexes)?|ambos sexos|begge kjonn"
+    r"|bada konen|alle( aldre)?"
     r"|alla( aldrar)?|all( (ages|years|sexes|persons|causes|orders|births|areas|regions)( .*)?)?"
     r"|tous ages|todas las edades"
 )

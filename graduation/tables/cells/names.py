@@ -55,7 +55,7 @@ _ROLE_WORDS: tuple[tuple[Role, str, str], ...] = (
     (
         "age",
         "age ages agegroup agegrp ageof ardy alder* aldur alter alters* altersjahr* ika edad "
-        "eta idade leeftijd wiek",
+        "edades eta idade idades leeftijd wiek",
         "",
     ),
     (
@@ -103,6 +103,8 @@ class Vocabulary:
         ) or bool(self._pattern and re.search(self._pattern, text))
 
 
+# "Survivors at age x" are no ages.
+_AT_AGE_X = re.compile(r"(?<=\w) (at|a|a l|a la|im) (exact )?(age|idade|edad|alter) x\b")
 _ROLES = [(role, Vocabulary(words, pattern)) for role, words, pattern in _ROLE_WORDS]
 
 
@@ -112,7 +114,7 @@ def role_of(name: str) -> Role | None:
 
 
 def role_among(text: str, roles: Sequence[Role] | None) -> Role | None:
-    words = folded(text)
+    words = _AT_AGE_X.sub("", folded(text))
     sought = (pair for pair in _ROLES if roles is None or pair[0] in roles)
     return next((role for role, vocabulary in sought if vocabulary.found_in(words)), None)
 

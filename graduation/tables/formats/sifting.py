@@ -134,6 +134,7 @@ class Sieve:
         return placed or (len(cells) > 1 and all(map(numerals.is_value, cells)))
 
     def _set_aside(self, row: Row, line: int) -> list[Line]:
+        self._refuse_other_dialect(row, line)
         filled = [cell for cell in row if cell]
         numbers = sum(map(numerals.is_number, filled))
         tabular = 2 * numbers >= len(filled) > 1 and not filled[0].endswith(":")
@@ -143,6 +144,21 @@ class Sieve:
         if self._run >= _TABLE_RUN or len(self._asides) > _MOST_NOTE_LINES:
             raise self._second_table() if self._holds_heading() else self._stray_text()
         return []
+
+    def _refuse_other_dialect(self, row: Row, line: int) -> None:
+        """Rows that were pasted on with another separator, or each in quotes, are no notes."""
+        layout = self._layout
+        text = layout.separator.join(filter(None, row))
+        for separator in ";\t|,":
+            cells = text.split(separator)
+            whole = len(cells) == layout.width > max(sum(map(bool, row)), 1)
+            if whole and all(numerals.is_number(cells[at].strip()) for at in layout.numeric):
+                raise InputError(
+                    f"{quoted(text)} is a row, but its cells are not separated as those above are.",
+                    file=self._file,
+                    place=f"line {line}",
+                    mend="Write all rows alike, or give each part a file of its own.",
+                )
 
     def _rows_set_aside(self, row: Row) -> list[Line]:
         """The lines of text before a row, which must be outer labels or damaged rows."""

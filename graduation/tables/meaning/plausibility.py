@@ -83,7 +83,7 @@ def _no_fertility(frame: Frame, cause: str) -> InputError:
 
 def negative_counts(frame: Frame, purpose: Purpose) -> list[tuple[Bools, str]]:
     """The rows with a number below zero that cannot be, for each column that has some."""
-    signed = "exposure" not in frame.values and not purpose.fertility
+    signed = "exposure" not in frame.values and not (purpose.fertility or purpose.mortality)
     keys = [key for key in frame.sources if key != "y" or not signed]
     return [(rows, key) for key in keys if (rows := frame.values[key] < 0).any()]
 

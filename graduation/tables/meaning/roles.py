@@ -11,6 +11,7 @@ import numpy as np
 from graduation.errors import InputError
 from graduation.tables.account import Account
 from graduation.tables.cells.categories import sex_of
+from graduation.tables.cells.folding import folded
 from graduation.tables.cells.names import MEASURES, Role, match_name
 from graduation.tables.cells.statements import measure_in, subject_in
 from graduation.tables.meaning.life_table import life_functions, life_table_rates
@@ -111,13 +112,15 @@ def _counts(
     table: Table, free: list[Column], named: dict[str, Column], specimen: Specimen | None
 ) -> dict[str, Column]:
     """Events with exposures: by their names, or because a third column is their ratio."""
-    events = _having(free, "events")
-    if len(events) == 1 and ("exposure" in named or _having(free, "exposure", "population")):
-        return {"events": events[0]}
-    women = [column for column in free if sex_of(column.name)]
-    of_women = [sex_of(column.name) for column in women] == ["female"]
-    if len(events) == 1 and of_women and subject_in(events[0].name) == "births":
+    events, people = _having(free, "events"), _having(free, "exposure", "population")
+    women = [column for column in free if sex_of(column.name) == "female"] or [
+        column for column in people if "female" in map(sex_of, folded(column.name).split())
+    ]
+    of_births = len(events) == 1 and subject_in(events[0].name) == "births"
+    if of_births and len(women) == 1 and "exposure" not in named and len(people) != 1:
         return {"events": events[0], "exposure": women[0]}
+    if len(events) == 1 and ("exposure" in named or people):
+        return {"events": events[0]}
     measures = _having(free, None, "value", *MEASURES)
     if specimen and "exposure" not in named and len(measures) <= _MOST_COMPARED:
         ratios = [
@@ -133,7 +136,7 @@ def _counts(
         ]
         if len(ratios) == 1:
             return ratios[0]
-    if events and ("exposure" in named or _having(free, "exposure", "population")):
+    if events and ("exposure" in named or people):
         raise unclear(table, "the events", events, "--events")
     return {}
 

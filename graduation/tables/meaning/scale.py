@@ -85,5 +85,6 @@ def _base(frame: Frame, stated: int | None, purpose: Purpose, account: Account) 
         int(np.nanargmax(frame.values["y"])),
         "y",
         f"{name} reaches {positive.max():g}, which is too high for {what}.",
-        f"Say what the rates are per, as in --per 100 or --per 1000; --per 1 leaves them.{counts}",
+        "Say what the rates are per, as in --per 1000 or --per 100000; --per 1 leaves them."
+        + counts,
     )

@@ -4,7 +4,7 @@ import numpy as np
 
 from graduation.errors import InputError
 from graduation.tables.cells import numerals
-from graduation.tables.cells.ages import parse_age
+from graduation.tables.cells.ages import OLDEST, parse_age
 from graduation.tables.cells.categories import is_total
 from graduation.tables.cells.dates import parse_date
 from graduation.tables.cells.names import match_name
@@ -52,6 +52,8 @@ def _by_role(table: Table, free: list[Column], purpose: Purpose) -> tuple[Column
     for role in purpose.x_roles:
         found = [column for column in free if column.role == role and _has_digits(column)]
         if role == "age":
+            if any(column.role == "x" for column in free):
+                found = list(filter(_may_be_ages, found))
             found = found or [column for column in free if _holds_plain_ages(column)]
         varied = [column for column in found if column.distinct > 1]
         # One year is no axis for a table that has its ages inside longer labels.
@@ -85,6 +87,14 @@ def _has_digits(column: Column) -> bool:
     if is_total(column.name):  # "All ages" is none.
         return False
     return column.role == "month" or any(map(str.isdigit, "".join(column.sample[:50])))
+
+
+def _may_be_ages(column: Column) -> bool:
+    """Ages are labels, or whole and half years of a life."""
+    read = [
+        numerals.to_number(text, "comma" if "," in text else "point") for text in column.sample[:50]
+    ]
+    return 2 * sum(x is not None and (x % 0.5 > 0 or x > OLDEST) for x in read) < len(read)
 
 
 def _holds_plain_ages(column: Column) -> bool:

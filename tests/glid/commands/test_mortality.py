@@ -312,3 +312,25 @@ def test_each_files_last_group_is_judged_by_the_other(tmp_path, of_deaths, of_pe
     (tmp_path / "d.csv").write_text(csv(summed_from(*of_deaths)[0]))
     (tmp_path / "e.csv").write_text(csv(summed_from(*of_people)[1]))
     assert e0_of("d.csv", "e.csv", *options, cwd=tmp_path) == pytest.approx(RAW_E0, abs=0.35)
+
+
+@pytest.mark.parametrize("year", [1922, 1960, 2010])
+def test_a_first_group_of_five_years_holds_mostly_infants(year):
+    options = "--where", f"year={year}", "--where", "sex=male", "--method", "none"
+    (whole,) = run_json("glid", "lifetable", shared("real/mortality_hmd_uk.csv"), *options)
+    lx, lived = (np.array(column(whole, name)) for name in ("lx", "Lx"))
+    firsts = np.arange(0, 90, 5)
+    rates = -np.diff(np.r_[lx[firsts], 0]) / np.add.reduceat(lived, firsts)
+    table = life_table(Schedules.of(firsts, rates, widths=[5] * 17 + [26]))
+    assert table.ex[0] == pytest.approx(whole["table"][0]["ex"], abs=0.06)
+
+
+@pytest.mark.parametrize("name", ["Expectation of life at age x", "Years left by age"])
+def test_a_column_that_speaks_of_age_is_not_the_age(name):
+    table = csv({"x": AGES.astype(int), "qx": WHOLE.qx, "lx": WHOLE.lx, name: WHOLE.ex.round(2)})
+    assert e0_of(stdin=table) == pytest.approx(WHOLE.ex[0], abs=0.02)
+
+
+def test_data_that_end_early_get_a_warning():
+    (found,) = run_json("glid", "lifetable", "--where", "age=0..31", stdin=COUNTS)
+    assert "Most deaths come after 31" in found["warnings"][0]

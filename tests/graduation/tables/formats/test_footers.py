@@ -84,3 +84,9 @@ def test_a_number_that_two_headings_share_is_no_mark(read):
     table = f"Age of Mother 2,Age of Mother 2 Code,Births1\n{rows}\n1. Live births.\n2. Note.\n"
     found = read(table, x="Age of Mother 2", y="Births1")
     assert found.account.roles == {"x": "Age of Mother 2", "y": "Births"}
+
+
+@pytest.mark.parametrize("row", ["Y68;681;9680", "Y68\t681\t9680", '"Y68,681,9680"'])
+def test_rows_in_another_dialect_are_no_notes(read, row):
+    with pytest.raises(InputError, match=r"line 10: .* is a row, but"):
+        read(TABLES["labelled"] + row + "\n")

@@ -175,8 +175,14 @@ def test_codes_of_groups_are_no_ages(read):
 
 
 def test_a_range_of_ages_leaves_out_an_index_that_mentions_them(read):
-    table = csv({"age": [*GROUPS, "TFR (15-49)", "CBR"], "rate": [*GROUP_RATES, 1.7, 0.013]})
+    table = csv({"age": [*GROUPS, "Index (15-49)", "Crude"], "rate": [*GROUP_RATES, 1.7, 0.013]})
     with pytest.raises(InputError) as refusal:
         read(table, purpose=FERTILITY)
     assert "--where age=0..130" in refusal.value.mend
     assert_allclose(read(table, purpose=FERTILITY, where=(("age", "0..130"),)).rows.y, GROUP_RATES)
+
+
+@pytest.mark.parametrize("names", [("Males", "Females"), ("Total population", "Female population")])
+def test_births_go_with_the_women_of_several_columns(read, names):
+    table = csv({"age": FERTILE, names[0]: 2 * WOMEN + 7, names[1]: WOMEN, "Births": BIRTHS})
+    assert_allclose(read(table, purpose=FERTILITY).rows.y, FERTILITY_RATES)
