@@ -9,7 +9,7 @@ from graduation.engine.fitting import Schedules
 from graduation.engine.mortality.conventions import central_rates
 from graduation.engine.mortality.deaths import LAST_AGE
 from graduation.errors import InputError, LimitError
-from graduation.tables.last_age import YOUNGEST_OPEN, ends_in_open_group
+from graduation.tables.last_age import YOUNGEST_OPEN, ends_in_open_group, taken_as_open
 from graduation.tables.series import SeriesSet
 from graduation.tables.shape.labels import group_numbers, ranks_of
 
@@ -72,16 +72,12 @@ def as_deaths(found: SeriesSet) -> SeriesSet:
 
 def _judged_open(found: SeriesSet) -> bool:
     account, oldest, is_open = found.account, found.rows.x.max(), ends_in_open_group(found)
-    if account.last_age is None:
-        if (
-            len(found) > 1
-            and not account.cut_files
-            and (is_open or YOUNGEST_OPEN <= oldest < LAST_AGE)
-        ):
-            account.last_age_judged = "open" if is_open else "closed"
-        if is_open:
-            text = f"age {oldest:g} is taken to hold all who are older"
-            account.note(found.file, f"{text}; --last-age closed says otherwise.")
+    if account.last_age or account.cut_files:
+        return is_open
+    if len(found) > 1 and (is_open or YOUNGEST_OPEN <= oldest < LAST_AGE):
+        account.last_age_judged = "open" if is_open else "closed"
+    if is_open:
+        account.note(found.file, taken_as_open(oldest))
     return is_open
 
 

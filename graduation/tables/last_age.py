@@ -18,6 +18,10 @@ def leaps(age: float, count: float, before: float) -> bool:
     return age >= _YOUNGEST_LEAPING and count > (1.15 if age >= OLD_AGE else 4) * before > 0
 
 
+def taken_as_open(age: float) -> str:
+    return f"age {age:g} is taken to hold all who are older; --last-age closed says otherwise."
+
+
 def ends_in_open_group(found: SeriesSet) -> bool:
     """A single age is open if its people or its rate leap; a group, unless it is clearly closed."""
     rows, account = found.rows, found.account

@@ -79,9 +79,10 @@ def years_of(found: SeriesSet, column: str) -> Floats:
 
 def cohort_column(found: SeriesSet) -> str | None:
     """A year of birth is the child's if mothers born then could not yet have reached their ages."""
-    name = found.account.cohorts or next(filter(names_cohorts, found.by), None)
-    if name is None or name not in found.by or found.account.cohorts:
-        return name
+    if found.account.cohorts:
+        return found.account.cohorts
+    if (name := next(filter(names_cohorts, found.by), None)) is None:
+        return None
     years = years_of_labels(found.labels_by_column[name])
     born = [min(years[labels[found.by.index(name)]], default=0) for labels in found.labels]
     reached = np.repeat(born, np.diff(found.starts)) + found.rows.x

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from graduation.arrays import Bools, Ints
+from graduation.arrays import Ints
 from graduation.errors import InputError
 from graduation.tables.account import Account, Kind
 from graduation.tables.cells.statements import kind_of_rate
@@ -116,7 +116,7 @@ def _in_series(
 
 def _with_values(frame: Frame, series: Ints, account: Account) -> tuple[Frame, Ints]:
     """Without the series that have no values at all."""
-    missing = _missing(frame)
+    missing = frame.missing
     if missing.all():
         mend = "Choose another column, or other rows."
         cause = f"every value of {frame.source.column} is missing"
@@ -139,12 +139,8 @@ def _with_values(frame: Frame, series: Ints, account: Account) -> tuple[Frame, I
     return frame, series
 
 
-def _missing(frame: Frame) -> Bools:
-    return np.isnan(frame.values[frame.main] + frame.values.get("exposure", 0))
-
-
 def _note_missing(frame: Frame, account: Account) -> None:
-    if (missing := _missing(frame)).any():
+    if (missing := frame.missing).any():
         row, at = int(missing.argmax()), frame.positions
         account.note(
             frame.file,

@@ -18,7 +18,13 @@ from graduation.engine.fitting.result import CurveFits, RateTable
 from graduation.engine.fitting.schedules import Method, Schedules
 from graduation.engine.fitting.splitting import split
 from graduation.engine.fitting.summary import Measures, ages_used, data_remarks
-from graduation.engine.fitting.verdicts import CovarianceStatus, Remark, Status
+from graduation.engine.fitting.verdicts import (
+    CovarianceStatus,
+    Remark,
+    Status,
+    all_remarks,
+    first_verdict,
+)
 from graduation.errors import InputError
 
 _CHUNK = 500
@@ -137,10 +143,8 @@ class Births:
             curve=FLEXIBLE,
             method=method,
             status=status,
-            covariance_status=np.select(
-                list(verdicts.values()), list(verdicts), CovarianceStatus.TRUSTWORTHY
-            ),
-            remarks=np.sum([int(remark) * where for remark, where in remarks.items()], axis=0),
+            covariance_status=first_verdict(verdicts),
+            remarks=all_remarks(remarks),
             parameters=np.empty((len(good), 0)),
             covariance=np.empty((len(good), 0, 0)),
             minimum=of_good(measures.minimum),

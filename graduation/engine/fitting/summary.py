@@ -11,7 +11,13 @@ from graduation.engine.fitting.objective import Batch, cross_products, deviance,
 from graduation.engine.fitting.result import CurveFits
 from graduation.engine.fitting.schedules import Method, Schedules
 from graduation.engine.fitting.small_systems import diagonal, dot, inverse, times
-from graduation.engine.fitting.verdicts import CovarianceStatus, Remark, Status
+from graduation.engine.fitting.verdicts import (
+    CovarianceStatus,
+    Remark,
+    Status,
+    all_remarks,
+    first_verdict,
+)
 
 # Past this, the other parameters mimic one so well that its variance is rounding error.
 _LARGEST_VARIANCE_INFLATION = 1e12
@@ -87,10 +93,8 @@ def summarise(
         curve=problem.curve,
         method=method,
         status=status,
-        covariance_status=np.select(
-            list(verdicts.values()), list(verdicts), CovarianceStatus.TRUSTWORTHY
-        ),
-        remarks=np.sum([int(remark) * where for remark, where in remarks.items()], axis=0),
+        covariance_status=first_verdict(verdicts),
+        remarks=all_remarks(remarks),
         parameters=of_good(p),
         covariance=of_good(covariance),
         minimum=of_good(measures.minimum),

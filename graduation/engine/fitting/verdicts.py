@@ -2,6 +2,10 @@
 
 from enum import IntEnum, IntFlag, auto
 
+import numpy as np
+
+from graduation.arrays import Bools, Ints
+
 
 class Status(IntEnum):
     """How the search for the best parameters ended."""
@@ -106,3 +110,12 @@ _REMARKS = {
         "Compute it from the textbook parameters."
     ),
 }
+
+
+def first_verdict(verdicts: dict[CovarianceStatus, Bools]) -> Ints:
+    """For each fit the first that holds; with none, its covariance is trustworthy."""
+    return np.select(list(verdicts.values()), list(verdicts), CovarianceStatus.TRUSTWORTHY)
+
+
+def all_remarks(remarks: dict[Remark, Bools]) -> Ints:
+    return np.asarray(np.sum([int(remark) * where for remark, where in remarks.items()], axis=0))

@@ -67,6 +67,11 @@ def to_number(text: str, mark: Mark) -> float | None:
     return value if digits == text else value / 100
 
 
+def lone_number(text: str) -> float | None:
+    """The same for a text by itself, in which a comma is taken as the decimal mark."""
+    return to_number(text, "comma" if "," in text else "point")
+
+
 def is_number(text: str) -> bool:
     if len(text) < 300 and text.isascii() and text.replace(".", "", 1).isdigit():
         return True

@@ -50,7 +50,7 @@ def _row(texts: list[str], file: str, line: int) -> list[float]:
         return values
     values = []
     for place, text in enumerate(texts, start=1):
-        value = numerals.to_number(text, "comma" if "," in text else "point")
+        value = numerals.lone_number(text)
         if value is None or math.isnan(value):
             cause = f"{quoted(text)} is not a number."
             raise InputError(

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from graduation.tables.account import Account
-from graduation.tables.last_age import YOUNGEST_OPEN, leaps
+from graduation.tables.last_age import YOUNGEST_OPEN, leaps, taken_as_open
 from graduation.tables.shape.axis import Positions
 from graduation.tables.shape.frame import Frame
 
@@ -45,8 +45,7 @@ def _opened(frame: Frame, other: Frame, account: Account) -> Frame:
     if not (is_open or account.last_age == "open"):
         return frame
     if account.last_age is None:
-        text = f"age {oldest:g} is taken to hold all who are older"
-        account.note(frame.file, f"{text}; --last-age closed says otherwise.")
+        account.note(frame.file, taken_as_open(oldest))
     opened = Positions(at.axis, at.x, np.where(last, 1, at.width), np.where(last, 1, at.open_end))
     return replace(frame, positions=opened)
 

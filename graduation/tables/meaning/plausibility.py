@@ -50,7 +50,7 @@ def refuse_wrong_kind(
 def refuse_unless_fertility(frame: Frame) -> None:
     """Births rise and fall with age, and end; deaths only rise."""
     x, values = frame.positions.x, frame.values[frame.main]
-    known = np.isfinite(values + frame.values.get("exposure", 0))
+    known = ~frame.missing
     named = frame.subject == "deaths"
     if x.max() <= _CHILDHOOD and not named:
         cause = f"{frame.positions.axis.name} runs from {x.min():g} to {x.max():g}, so it holds no"

@@ -10,8 +10,8 @@ from graduation.tables.meaning.x_column import find_x
 from graduation.tables.request import Purpose, TableRequest
 from graduation.tables.shape.filters import (
     by_column,
-    cuts_highest,
     labels_asked_for,
+    lacks_highest,
     rows_asked_for,
 )
 from graduation.tables.shape.frame import Frame
@@ -42,7 +42,8 @@ class Selection:
                     self._years[column.name] = values
                 else:
                     result[index] = rows_asked_for(table, column, values)
-                    if column.role in ("age", "x") and cuts_highest(column, values, table.file):
+                    of_ages = self._purpose.takes_counts and column.role in ("age", "x")
+                    if of_ages and lacks_highest(result[index].column(name), column):
                         self._account.cut_files.add(table.file)
         for name in (*self._request.sum_over, *(self._request.by or ())):
             if not any(match_name(name, table.names) for table in tables):

@@ -91,9 +91,7 @@ def _has_digits(column: Column) -> bool:
 
 def _may_be_ages(column: Column) -> bool:
     """Ages are labels, or whole and half years of a life."""
-    read = [
-        numerals.to_number(text, "comma" if "," in text else "point") for text in column.sample[:50]
-    ]
+    read = [numerals.lone_number(text) for text in column.sample[:50]]
     return 2 * sum(x is not None and (x % 0.5 > 0 or x > OLDEST) for x in read) < len(read)
 
 
@@ -117,7 +115,7 @@ def _holds_dates(column: Column) -> bool:
 def _is_ordered(column: Column) -> bool:
     """Whether the numbers rise down the column, or fill even steps in any order, as an x does."""
     texts = column.texts[column.codes[:5000]].tolist()
-    read = [numerals.to_number(text, "comma" if "," in text else "point") for text in texts]
+    read = [numerals.lone_number(text) for text in texts]
     numbers = np.array([number for number in read if number is not None])
     steps = np.diff(np.unique(numbers))
     even = len(steps) > 2 and np.mean(np.isclose(steps, steps.min())) > 0.8

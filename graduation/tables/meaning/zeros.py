@@ -16,9 +16,10 @@ from graduation.tables.request import Notation
 from graduation.tables.shape.axis import Positions
 from graduation.tables.shape.frame import Frame
 from graduation.tables.shape.labels import group_numbers
+from graduation.tables.shape.unnamed_groups import SMALL_COUNT
 
-# Chance gives no 0 beside a count of this size; nor so many counts of 1 without any 0.
-_SMALL, _MANY_ONES = 10, 5
+# Chance does not give so many counts of 1 without any 0.
+_MANY_ONES = 5
 # Where rows are lacking from this age on, so are the people.
 _OLDEST_PEOPLED = 95
 # Each absent row adds about one event; more than this share of them all spoils a series.
@@ -29,7 +30,9 @@ def _lacks_zeros(frame: Frame) -> bool:
     if frame.main != "events" or frame.positions.axis.kind != "age":
         return False
     events = frame.values["events"]
-    return bool(not (events == 0).any() and (events < _SMALL).any() and not (events % 1 > 0).any())
+    return bool(
+        not (events == 0).any() and (events < SMALL_COUNT).any() and not (events % 1 > 0).any()
+    )
 
 
 def _surely_had_zeros(frame: Frame) -> bool:
@@ -57,7 +60,7 @@ def with_absent_rows(events: Frame) -> Frame:
 
 def _absent_around(frame: Frame, series: Ints) -> tuple[Floats, Floats]:
     """How many rows are lacking just before and after each, where the counts are small."""
-    at, small = frame.positions, frame.values["events"] < _SMALL
+    at, small = frame.positions, frame.values["events"] < SMALL_COUNT
     first, last = np.diff(series, prepend=-1) != 0, np.diff(series, append=-1) != 0
     ends = at.x + at.width
     following = np.where(last, ends.max(), np.roll(at.x, -1))
@@ -71,7 +74,9 @@ def with_zeros(frame: Frame, series: Ints, notation: Notation, account: Account)
     if notation.missing or notation.dash == "missing" or account.cohorts or not _lacks_zeros(frame):
         return frame
     events, at = frame.values["events"], frame.positions
-    blank = np.isnan(events) & (frame.values.get("exposure", 1) > 0) & _beside_small(events, series)
+    if not (blank := np.isnan(events)).any():
+        return frame
+    blank &= (frame.values.get("exposure", 1) > 0) & _beside_small(events, series)
     blank &= ~np.isin(frame.lines, account.withheld.get(frame.source.file, ()))
     if not blank.any():
         return frame
@@ -112,7 +117,7 @@ def _beside_small(events: Floats, series: Ints) -> Bools:
     rows, known = np.arange(len(events)), ~np.isnan(events)
     before = np.maximum.accumulate(np.where(known, rows, 0))
     after = np.minimum.accumulate(np.where(known, rows, len(rows) - 1)[::-1])[::-1]
-    sides = [(series[near] == series) & (events[near] < _SMALL) for near in (before, after)]
+    sides = [(series[near] == series) & (events[near] < SMALL_COUNT) for near in (before, after)]
     return np.asarray(sides[0] | sides[1])
 
 

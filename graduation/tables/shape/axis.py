@@ -188,7 +188,7 @@ def _parts_of_year(table: Table, column: Column, parts: int) -> Floats:
     counted_from_zero = np.zeros(len(column.texts))
     for code in column.used().tolist():
         text = str(column.texts[code])
-        value = numerals.to_number(text, "comma" if "," in text else "point")
+        value = numerals.lone_number(text)
         word = text if value is None else f"{value:g}"
         number = month_number(word.lower().lstrip("qkv ") if parts == 4 else word)
         if number is None or number > parts:

@@ -32,11 +32,11 @@ def rows_asked_for(table: Table, column: Column, values: Sequence[str]) -> Table
     return table.take(kept[column.codes])
 
 
-def cuts_highest(column: Column, values: Sequence[str], file: str) -> bool:
-    """Whether the rows of the column's highest number or age are not asked for."""
-    texts = column.texts[column.used()].tolist()
-    firsts = np.nan_to_num([_span(text)[0] for text in texts], nan=-np.inf)
-    return not _matching(texts, column.name, values, file)[firsts.argmax()]
+def lacks_highest(kept: Column, whole: Column) -> bool:
+    """Whether the rows of the whole column's highest number or age were filtered out."""
+    used = whole.used()
+    firsts = np.nan_to_num([_span(text)[0] for text in whole.texts[used].tolist()], nan=-np.inf)
+    return used[firsts.argmax()] not in kept.codes
 
 
 def labels_asked_for(labels: Labels, values: Sequence[str], file: str) -> Bools:
@@ -81,7 +81,7 @@ def _within(value: str, texts: list[str]) -> list[bool]:
 def _span(text: str, age_of: Callable[[str], Age | None] = find_age) -> tuple[float, float]:
     """The lowest and highest number that a label stands for; NaN for a mere name."""
     text = text.strip()
-    number = numerals.to_number(text, "comma" if "," in text else "point")
+    number = numerals.lone_number(text)
     if number is not None:
         return number, number
     if when := parse_date(text, "dmy"):

@@ -87,6 +87,11 @@ class Frame:
             return np.where(exposure != 0, events / exposure, np.nan)
 
     @property
+    def missing(self) -> Bools:
+        """The rows that lack their value, or its exposure."""
+        return np.isnan(self.values[self.main] + self.values.get("exposure", 0))
+
+    @property
     def has_both_sexes(self) -> bool:
         sexes = self.label_of("sex")
         return sexes is not None and {"female", "male"} <= set(sexes.keys)

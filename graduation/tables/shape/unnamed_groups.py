@@ -10,8 +10,8 @@ from graduation.tables.printable import listed
 from graduation.tables.shape.axis import Positions
 from graduation.tables.shape.frame import Frame
 
-# Beside a smaller count, a row may be absent because nothing happened.
-_SMALL_COUNT = 10
+# Beside a smaller count, a blank or an absent row may mean that nothing happened.
+SMALL_COUNT = 10
 # The first year has about a fifth of the people of five years.
 _INFANTS_SHARE = 0.4
 
@@ -67,7 +67,7 @@ def _widths(frame: Frame, series: Ints, to_next: Floats, usual: Floats, mothers:
         with_gaps, without = (np.where(infants, 1, each) for each in (with_gaps, without))
         gaps = _roughness(people / with_gaps, series) < _roughness(people / without, series)
     elif frame.main == "events":
-        small = frame.values["events"] < _SMALL_COUNT
+        small = frame.values["events"] < SMALL_COUNT
         gaps = np.bincount(series, longer & (small | np.roll(small, -1))) > 0
     else:
         gaps = (np.bincount(series, longer) == 1) & mothers
