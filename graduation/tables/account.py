@@ -5,7 +5,6 @@ from typing import Literal
 
 from graduation.tables.printable import listed
 from graduation.tables.request import LastAge
-from graduation.tables.table import Codes
 
 Kind = Literal[
     "a life table",
@@ -38,9 +37,10 @@ class Account:
     serving: set[str] = field(default_factory=set)
     # Whether groups are known by one age each.
     groups_inferred: bool = False
-    # The files whose oldest ages --where took away, and the lines on which a count is withheld.
+    # The files whose oldest ages --where took away.
     cut_files: set[str] = field(default_factory=set)
-    withheld: dict[str, Codes] = field(default_factory=dict)
+    # By file, the lines on which a value is withheld.
+    withheld: dict[str, list[int]] = field(default_factory=dict)
     # What is settled of an unlabelled last age, by the user or by two files' ending apart.
     last_age: LastAge | None = None
     # What was judged of it from many series together, which one alone might not show.

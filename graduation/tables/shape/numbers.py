@@ -83,7 +83,7 @@ def _remark(table: Table, column: Column, peculiarity: str, rows: Bools, account
     elif peculiarity == "error":
         account.warn(table.file, f"spreadsheet errors make {many} missing ({cell}).")
     else:
-        account.withheld[table.file] = table.lines[rows]
+        account.withheld.setdefault(table.file, []).extend(table.lines[rows].tolist())
         account.warn(
             table.file,
             f"{column.name} withholds {many} ({cell}). If those are the small ones, the rates are "

@@ -72,3 +72,10 @@ def test_rates_with_many_gaps_and_no_zero_get_a_warning(read):
     rates = np.where(FERTILE % 4, (BIRTHS / 5000).astype(str), "")
     found = read(csv({"age": FERTILE, "rate": rates}), purpose=FERTILITY)
     assert "no rate is 0, but 9 ages" in found.account.warnings[0]
+
+
+def test_nor_where_an_exposure_is_withheld_too(read):
+    deaths = np.where(FEW == 2, "Suppressed", np.where(SOME, FEW.astype(str), ""))
+    people = np.where(AGES == 100, "Suppressed", PEOPLE.astype(str))
+    found = read(csv({"age": AGES, "deaths": deaths, "exposure": people}))
+    assert_array_equal(found.rows.events, np.where(FEW == 2, np.nan, FEW))
